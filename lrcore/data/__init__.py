@@ -1,0 +1,1 @@
+"""Deaths and exposures, and the readers of the files that hold them."""

@@ -1,0 +1,1 @@
+"""Everything a user touches: worksheet functions, workbooks and the command line."""

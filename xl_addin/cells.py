@@ -1,0 +1,88 @@
+"""What Excel hands over, made plain: rectangular rows, with errors raised and padding trimmed."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from lrcore.errors import InputError
+from lrcore.values import is_blank
+
+Rows = tuple[tuple[Any, ...], ...]
+
+# Excel's error values by the number that VBA's CVErr takes.
+ERROR_NAMES = {
+    2000: "#NULL!",
+    2007: "#DIV/0!",
+    2015: "#VALUE!",
+    2023: "#REF!",
+    2029: "#NAME?",
+    2036: "#NUM!",
+    2042: "#N/A",
+    2043: "#GETTING_DATA",
+    2045: "#SPILL!",
+    2046: "#CONNECT!",
+    2047: "#BLOCKED!",
+    2048: "#UNKNOWN!",
+    2049: "#FIELD!",
+    2050: "#CALC!",
+    2051: "#BUSY!",
+}
+# COM delivers an error value as this plus its number; a file holds its name.
+COM_ERROR_BASE = -2146828288
+_ERROR_NUMBERS: dict[object, int] = {name: code for code, name in ERROR_NAMES.items()} | {
+    COM_ERROR_BASE + code: code for code in range(2000, 2100)
+}
+
+
+class CellError(InputError):
+    """An argument holds one of Excel's error values, which the result must pass on."""
+
+    def __init__(self, message: str, code: int = 2015) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+def is_range(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def to_rows(value: Any) -> Rows:
+    """Rows of equal length without trailing blank rows or columns. A flat list is a column."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    rows = [tuple(row) if is_range(row) else (row,) for row in (value if is_range(value) else [value])]
+    while rows and _all_blank(rows[-1]):
+        rows.pop()
+    width = max(map(len, rows), default=0)
+    rows = [row + (None,) * (width - len(row)) for row in rows]
+    used = width
+    while used and _all_blank(row[used - 1] for row in rows):
+        used -= 1
+    result = tuple(rows if used == width else (row[:used] for row in rows))
+    _raise_first_error(result)
+    return result
+
+
+def position(rows: Rows, row: int, column: int) -> str:
+    """Words for a zero-based place in a range."""
+    if len(rows[0]) == 1:
+        return "the cell" if len(rows) == 1 else f"row {row + 1}"
+    return f"row {row + 1}, column {column + 1}"
+
+
+def _all_blank(cells: Iterable[object]) -> bool:
+    return all(map(is_blank, cells))
+
+
+def _raise_first_error(rows: Rows) -> None:
+    known = _ERROR_NUMBERS.keys()
+    try:
+        faulty = next((index for index, row in enumerate(rows) if not known.isdisjoint(row)), None)
+    except TypeError:
+        raise InputError("this is not a cell or a range. Pass a number, text or a list of rows.") from None
+    if faulty is None:
+        return
+    column, code = next((i, _ERROR_NUMBERS[cell]) for i, cell in enumerate(rows[faulty]) if cell in known)
+    name = ERROR_NAMES.get(code, "an error")
+    raise CellError(f"{position(rows, faulty, column)} holds {name}. Correct that cell first.", code)

@@ -1,0 +1,124 @@
+"""One declaration per worksheet function: its signature, its help and how its cells are read."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import numpy as np
+
+from lrcore.errors import InputError, located
+from lrcore.values import listed
+from xl_addin.cells import CellError, Rows, is_range, to_rows
+
+_NUM_ERROR = 2036
+
+
+@dataclass(frozen=True)
+class Argument:
+    """Annotates a parameter with its help and with the reader that turns its cells into a value.
+
+    Arguments that `broadcast` are arrays that combine as in Excel: a column with a row gives a table.
+    """
+
+    help: str
+    read: Callable[[Rows], Any]
+    broadcast: bool = False
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    argument: Argument
+    optional: bool
+
+
+@dataclass(frozen=True)
+class WorksheetFunction:
+    """All that the add-in, the function wizard and the reference need to know of a function."""
+
+    name: str
+    summary: str
+    details: str
+    example: str
+    parameters: tuple[Parameter, ...]
+    heavy: bool
+    call: Callable[..., Any]
+
+
+FUNCTIONS: dict[str, WorksheetFunction] = {}
+
+
+def worksheet_function(
+    *, example: str, heavy: bool = False
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Register a function and make it take and return cell values.
+
+    The docstring's first paragraph is the wizard's description; the rest goes to the reference.
+    `heavy` marks a function that fits, simulates or optimises.
+    """
+
+    def declare(function: Callable[..., Any]) -> Callable[..., Any]:
+        signature = inspect.signature(function)
+        parameters = tuple(
+            Parameter(name, get_args(declared.annotation)[1], declared.default is not declared.empty)
+            for name, declared in signature.parameters.items()
+        )
+
+        @functools.wraps(function)
+        def call(*args: Any, **kwargs: Any) -> Any:
+            cells = signature.bind_partial(*args, **kwargs).arguments
+            return _to_cells(function(**_read_arguments(parameters, cells)))
+
+        summary, _, details = inspect.cleandoc(function.__doc__ or "").partition("\n\n")
+        FUNCTIONS[function.__name__] = WorksheetFunction(
+            function.__name__, " ".join(summary.split()), details, example, parameters, heavy, call
+        )
+        return call
+
+    return declare
+
+
+def _read_arguments(parameters: tuple[Parameter, ...], cells: dict[str, Any]) -> dict[str, Any]:
+    # Every argument is searched for error values first, so that one is passed on whatever else is wrong.
+    ranges = {}
+    for parameter in parameters:
+        with located(parameter.name):
+            ranges[parameter.name] = to_rows(cells.get(parameter.name))
+    values, shapes = {}, {}
+    for parameter in parameters:
+        name = parameter.name
+        if not ranges[name]:
+            if parameter.optional:
+                continue
+            raise InputError(f"{name} is empty. It needs: {parameter.argument.help}")
+        with located(name):
+            values[name] = parameter.argument.read(ranges[name])
+        if parameter.argument.broadcast and is_range(cells[name]):
+            shapes[name] = values[name].shape
+        elif parameter.argument.broadcast:
+            values[name] = values[name].reshape(())
+    _check_shapes(shapes)
+    return values
+
+
+def _check_shapes(shapes: dict[str, tuple[int, ...]]) -> None:
+    try:
+        np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        sizes = listed((f"{name} is {rows} by {columns}" for name, (rows, columns) in shapes.items()), "and")
+        raise InputError(
+            f"The ranges do not match: {sizes}. Use ranges of one size, or a column and a row for a table."
+        ) from None
+
+
+def _to_cells(result: Any) -> Any:
+    if isinstance(result, str):
+        return result
+    if isinstance(result, list | tuple):
+        return [list(row) for row in result]
+    numbers = np.asarray(result, dtype=np.float64)
+    if not np.isfinite(numbers).all():
+        raise CellError("The result is not a finite number. Check the size of the inputs.", _NUM_ERROR)
+    return float(numbers) if numbers.ndim == 0 else np.atleast_2d(numbers).tolist()
