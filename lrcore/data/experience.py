@@ -43,3 +43,12 @@ class Experience:
         """The part that a model is fitted to, with a warning that counts its unusable cells."""
         cells = years.within(self.years), ages.within(self.ages)
         return Experience(self.name, years, ages, self.deaths[cells], self.exposures[cells], self.source)
+
+    def table(self) -> list[list[object]]:
+        """A tidy header and rows, with None for what is missing."""
+        rows: list[list[object]] = [["year", "age", "deaths", "exposure"]]
+        for i, year in enumerate(self.years.values):
+            for j, age in enumerate(self.ages.values):
+                pair = self.deaths[i, j], self.exposures[i, j]
+                rows.append([year, age, *(None if np.isnan(value) else float(value) for value in pair)])
+        return rows
