@@ -1,12 +1,13 @@
 """Deaths and central exposures of one population, by year and age."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from lrcore.arrays import Flags, Floats
+from lrcore.data.plausibility import hides_open_group, level_problem
 from lrcore.errors import InputError
-from lrcore.values import Span
+from lrcore.values import Span, shown
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +15,9 @@ class Experience:
     """A full grid with a row per year and a column per age; NaN marks what the source lacks.
 
     `name` ("Book data") opens every message; `source` says where the figures came from.
-    `origins` holds each cell's row in the source, or 0, so that a message can point at it.
+    `origins` holds each cell's row in the source, or 0, so that a message can point at it;
+    of two sources, `origin_source` names the one meant. `open_cells` marks groups such as 110+.
+    `reading_warnings` are those of `warnings` that hold whatever is selected.
     """
 
     name: str
@@ -25,12 +28,18 @@ class Experience:
     source: str = ""
     origins: Floats | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
+    origin_source: str = field(default="", repr=False)
+    open_cells: Flags | None = field(default=None, repr=False)
+    reading_warnings: tuple[str, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         for label in ("deaths", "exposures"):
             values = np.array(getattr(self, label), dtype=np.float64, order="C")
             if values.shape != (self.years.size, self.ages.size):
                 raise InputError(f"{self.name}: {label} need a row per year and a column per age.")
+            if (faulty := (values < 0) | np.isinf(values)).any():
+                place, cell, _ = self._first(faulty)
+                raise InputError(f"{place}: {label} are negative or infinite at {cell}. Correct them.")
             values.setflags(write=False)
             object.__setattr__(self, label, values)
 
@@ -41,14 +50,125 @@ class Experience:
 
     def select(self, ages: Span, years: Span) -> "Experience":
         """The part that a model is fitted to, with a warning that counts its unusable cells."""
+        if not self.years.covers(years):
+            raise InputError(
+                f"{self.name}: years {years} were asked for, but the data covers {self.years}. "
+                f"Set the years to {_overlap(years, self.years)}."
+            )
+        self._check_ages(ages, years)
         cells = years.within(self.years), ages.within(self.ages)
-        return Experience(self.name, years, ages, self.deaths[cells], self.exposures[cells], self.source)
+        part = replace(
+            self,
+            years=years,
+            ages=ages,
+            deaths=self.deaths[cells],
+            exposures=self.exposures[cells],
+            origins=None if self.origins is None else self.origins[cells],
+            open_cells=None,
+        )
+        part._check_exposed()
+        found = (
+            part._unusable_warning(),
+            part._open_group_warning() if ages.last == self.ages.last else None,
+            part._rate_warning(),
+        )
+        return replace(part, warnings=(*self.reading_warnings, *filter(None, found)))
 
     def table(self) -> list[list[object]]:
-        """A tidy header and rows, with None for what is missing."""
+        """A tidy header and rows that read back unchanged: None if missing, "110+" for an open group."""
         rows: list[list[object]] = [["year", "age", "deaths", "exposure"]]
-        for i, year in enumerate(self.years.values):
-            for j, age in enumerate(self.ages.values):
-                pair = self.deaths[i, j], self.exposures[i, j]
-                rows.append([year, age, *(None if np.isnan(value) else float(value) for value in pair)])
+        grids = self.deaths.tolist(), self.exposures.tolist(), self._open.tolist()
+        for year, *lines in zip(self.years.values, *grids, strict=True):
+            for age, *pair, is_open in zip(self.ages.values, *lines, strict=True):
+                figures = (None if value != value else value for value in pair)
+                rows.append([year, f"{age}+" if is_open else age, *figures])
         return rows
+
+    @property
+    def _open(self) -> Flags:
+        return np.zeros(self.deaths.shape, dtype=np.bool_) if self.open_cells is None else self.open_cells
+
+    def _first(self, cells: Flags) -> tuple[str, str, tuple[int, int]]:
+        """The first marked cell: its place in the source, its age and year, and its position."""
+        i, j = map(int, np.argwhere(cells)[0])
+        row = 0 if self.origins is None else int(self.origins[i, j])
+        place = ", ".join(filter(None, (self.name, self.origin_source, f"row {row}"))) if row else self.name
+        return place, f"age {self.ages.first + j} in {self.years.first + i}", (i, j)
+
+    def _check_ages(self, ages: Span, years: Span) -> None:
+        open_ages = np.flatnonzero(self._open[years.within(self.years)].any(axis=0)) + self.ages.first
+        single = Span(self.ages.first, int(open_ages[0]) - 1) if open_ages.size else self.ages
+        if single.covers(ages):
+            return
+        remedy = f"Set ages to {_overlap(ages, single)}." if single.size else "Give data by single age."
+        if self.ages.covers(ages):
+            problem = f"ages {ages} include the open age group {single.last + 1}+, which is not a single age"
+        else:
+            problem = f"ages {ages} were asked for, but the data covers {self.ages}"
+        raise InputError(f"{self.name}: {problem}. {remedy}")
+
+    def _check_exposed(self) -> None:
+        unexposed = (self.deaths > 0) & (self.exposures == 0)
+        if unexposed.any():
+            place, cell, position = self._first(unexposed)
+            deaths, count = float(self.deaths[position]), int(unexposed.sum())
+            others = f" (the first of {count} such cells)" if count > 1 else ""
+            clear = _longest_run(~unexposed.any(axis=0), self.ages)
+            raise InputError(
+                f"{place}: {shown(deaths)} death{'s' * (deaths != 1)} but no exposure at {cell}{others}. "
+                f"Correct the row{f', or set ages to {clear}' if clear else ''}."
+            )
+        if not self.usable.any():
+            raise InputError(
+                f"{self.name}: there are no figures for ages {self.ages} in {self.years}. "
+                "Choose other ages or years."
+            )
+
+    def _unusable_warning(self) -> str | None:
+        unusable = ~self.usable
+        if not unusable.any():
+            return None
+        count = int(unusable.sum())
+        verb = "gets" if count == 1 else "get"
+        warning = (
+            f"{self.name}: {count:,} of {unusable.size:,} cells {verb} zero weight "
+            f"for a missing figure or no exposure, starting with {self._first(unusable)[1]}."
+        )
+        # Pivot tables leave a nil blank, and leaving out the cells where nobody died overstates mortality.
+        if (unusable & (self.exposures > 0)).any():
+            warning += " Where blank deaths mean that nobody died, enter 0."
+        return warning
+
+    def _open_group_warning(self) -> str | None:
+        if not hides_open_group(self.ages, self.deaths, self.exposures, self.usable):
+            return None
+        top = self.ages.last
+        return (
+            f"{self.name}: age {top} has more exposure and far more deaths than age {top - 1}, so it "
+            f"probably stands for {top} and over. If so, set ages to {self.ages.first}-{top - 1}."
+        )
+
+    def _rate_warning(self) -> str | None:
+        if problem := level_problem(self.ages, self.deaths, self.exposures, self.usable):
+            return f"{self.name}: {problem}"
+        # A death or two on a sliver of exposure is normal at the oldest ages; ten is a slip.
+        extreme = self.usable & (self.deaths >= 10) & (self.deaths > 3 * self.exposures)
+        if not extreme.any():
+            return None
+        place, cell, position = self._first(extreme)
+        return (
+            f"{place}: {self.deaths[position]:,.6g} deaths on an exposure of {self.exposures[position]:,.6g} "
+            f"at {cell} is implausible. Check the row."
+        )
+
+
+def _overlap(asked: Span, held: Span) -> Span:
+    """What to suggest instead: as much of the request as the data holds, or else all the data."""
+    common = Span(max(asked.first, held.first), min(asked.last, held.last))
+    return common if common.size > 0 else held
+
+
+def _longest_run(clear: Flags, ages: Span) -> Span | None:
+    edges = np.flatnonzero(np.diff(clear, prepend=False, append=False)) + ages.first
+    runs = [Span(int(start), int(stop) - 1) for start, stop in edges.reshape(-1, 2)]
+    return max(runs, key=lambda run: run.size, default=None)

@@ -1,25 +1,54 @@
-"""From a file on disk to tables of raw cells."""
+"""From a file's name to tables of raw cells. The content decides the format, never the extension."""
 
-import csv
+import os
+import stat
 from pathlib import Path
 
+from lrcore.data.limits import MAX_FILE_BYTES, check_size
 from lrcore.data.table import Table
+from lrcore.data.text import read_text
+from lrcore.data.workbooks import is_workbook, read_workbook
 from lrcore.errors import InputError
 
 
 def source_file(path: Path) -> Path:
-    return path if path.exists() else Path(str(path).rpartition("#")[0] or path)
+    """The file on disk for a name that may end in a sheet, as in "book.xlsx#Males"."""
+    return _file_and_sheet(path)[0]
 
 
 def read_tables(path: Path) -> list[Table]:
-    if not path.is_file():
-        raise InputError(f"{path} was not found. Check the name and the folder.")
-    if path.suffix == ".xlsx":
-        from python_calamine import CalamineWorkbook
+    """One table for a text file; for a workbook, one per sheet or the one named after "#"."""
+    file, sheet = _file_and_sheet(path)
+    content = _content(file)
+    if is_workbook(content):
+        return read_workbook(content, file.name, sheet)
+    table = read_text(content, file.name)
+    if sheet is not None:
+        raise table.error(f"a text file has no sheets. Leave out '#{sheet}'.")
+    return [table]
 
-        book = CalamineWorkbook.from_path(path)
-        sheets = (book.get_sheet_by_name(name).to_python() for name in book.sheet_names)
-        return [Table(tuple(map(tuple, rows)), path.name) for rows in sheets]
-    lines = path.read_text(encoding="utf-8-sig").splitlines()
-    rows = csv.reader(lines) if "," in lines[-1] else map(str.split, lines)
-    return [Table(tuple(map(tuple, rows)), path.name)]
+
+def _file_and_sheet(path: Path) -> tuple[Path, str | None]:
+    # Names of files and of sheets may both contain "#", so the disk decides where to split.
+    # Unlike Path.is_file, os.path.isfile never raises for a name that the system rejects.
+    name = path.name
+    for end in range(len(name), 0, -1):
+        if name[end : end + 1] in ("", "#") and os.path.isfile(file := path.parent / name[:end]):  # noqa: PTH113
+            return file, name[end + 1 :] or None
+    return path, None
+
+
+def _content(file: Path) -> bytes:
+    try:
+        status = file.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{file}: this is a folder or a device, not a file. Name the data file itself.")
+        check_size(file.name, status.st_size, MAX_FILE_BYTES, "bytes")
+        return file.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        problem = "the file was not found. Check its name and its folder."
+    except PermissionError:
+        problem = "the file is locked or private. Close it in any other program, or use a copy of it."
+    except OSError as error:
+        problem = f"the file cannot be read ({error.strerror}). Check its name, or copy it to a local folder."
+    raise InputError(f"{file}: {problem}")

@@ -1,9 +1,109 @@
-"""Raw cells, wherever they came from."""
+"""Raw cells, wherever they came from, and the columns under a header."""
 
-from dataclasses import dataclass
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+from lrcore.errors import InputError
+from lrcore.values import is_blank
+
+Row = tuple[object, ...]
+
+HEADER_SEARCH_ROWS = 200
+_FIGURE = re.compile(r"[-+\u2212(]?[.,]?\d[\d.,'\u2019\s]*(e[-+]?\d+)?[%)]?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Table:
-    rows: tuple[tuple[object, ...], ...]
+    """Cells as a file or a range holds them. Rows may differ in length; messages count them from 1.
+
+    `sheet` is set for a workbook's sheet, and `separator` for a text file (" " for runs of spaces).
+    """
+
+    rows: tuple[Row, ...] = field(repr=False)
     source: str
+    sheet: str = ""
+    separator: str = ""
+
+    def error(self, message: str, row: int | None = None) -> InputError:
+        return InputError(f"{self.source}, row {row}: {message}" if row else f"{self.source}: {message}")
+
+
+@dataclass(frozen=True)
+class Column:
+    """Cells under one heading, with the row number of each."""
+
+    table: Table
+    heading: str
+    cells: Sequence[object]
+    rows: Sequence[int]
+
+    def error(self, position: int, message: str) -> InputError:
+        return self.table.error(message, self.rows[position])
+
+
+def text_of(cell: object) -> str:
+    """A cell as a label: 1.0 is "1", and stray or invisible spaces are gone."""
+    if isinstance(cell, float):
+        return "" if cell != cell else f"{cell:.15g}"
+    text = "" if cell is None else " ".join(str(cell).replace("\ufeff", "").replace("\u200b", "").split())
+    # Exports write ="65" or '65 to stop a spreadsheet from reformatting a value.
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
+
+
+def is_figure(cell: object) -> bool:
+    """Whether a cell looks like a number in any convention."""
+    return _FIGURE.fullmatch(text_of(cell)) is not None
+
+
+def find_header(table: Table, is_header: Callable[[Row], bool]) -> int | None:
+    """The index of the header: the last row that qualifies before the figures start.
+
+    Not the first, because a title split into words ("Deaths by year and age") may qualify too.
+    """
+    found = None
+    for index, row in enumerate(table.rows[:HEADER_SEARCH_ROWS]):
+        filled = [cell for cell in row if not is_blank(cell)]
+        if found is not None and 2 * sum(map(is_figure, filled)) > len(filled) > 1:
+            above = [cell for cell in table.rows[found] if not is_blank(cell)]
+            # A header of years is all figures itself, and overrides a title that qualified.
+            if any(map(is_figure, above)) or not is_header(row):
+                break
+        if filled and is_header(row):
+            found = index
+    return found
+
+
+def cells_below(table: Table, header: int) -> list[Row]:
+    """The cells under the header, column by column, with short rows padded."""
+    width = len(table.rows[header])
+    columns = list(zip_longest(*table.rows[header + 1 :]))
+    return columns + [(None,) * (len(table.rows) - header - 1)] * (width - len(columns))
+
+
+def check_alignment(table: Table, header: int, rows: Sequence[int]) -> None:
+    """Refuse rows of a text file whose values may have slipped into a neighbouring column."""
+    if not table.separator:
+        return
+    width = len(table.rows[header])
+    lengths = Counter([len(table.rows[row - 1]) for row in rows])
+    if lengths.keys() <= {width}:
+        return
+    usual = lengths.most_common(1)[0][0]
+    for row in rows:
+        cells = table.rows[row - 1]
+        counts = f"{len(cells)} values under {width} headings"
+        if len(cells) > max(width, usual) or not all(map(is_blank, cells[width:])):
+            raise table.error(
+                f"{counts}. Give every column a heading, and remove any separator inside a value, "
+                "such as the comma in 1,234.",
+                row,
+            )
+        if len(cells) < width and table.separator == " ":
+            raise table.error(
+                f"{counts}. Put a full stop for a missing value and use one word for each heading, "
+                "or save the table as CSV.",
+                row,
+            )

@@ -1,0 +1,138 @@
+"""The words of a mortality table: headings, sexes, ages and years."""
+
+import re
+from enum import StrEnum
+from typing import NamedTuple
+
+from lrcore.data.dates import readings
+from lrcore.data.table import text_of
+from lrcore.values import Span
+
+AGES = Span(0, 130)
+YEARS = Span(1700, 2200)
+
+
+class Role(StrEnum):
+    """What a column holds."""
+
+    YEAR = "year"
+    AGE = "age"
+    SEX = "sex"
+    GROUP = "group"
+    DEATHS = "deaths"
+    RATE = "death rates"
+    PROBABILITY = "death probabilities"
+    EXPOSURE = "exposures"
+    INITIAL = "initial exposures"
+    POPULATION = "populations"
+    UNNAMED = "values"
+
+
+# Each in order of preference, for a table that has several.
+DEATH_ROLES = (Role.DEATHS, Role.RATE, Role.PROBABILITY)
+EXPOSURE_ROLES = (Role.EXPOSURE, Role.INITIAL, Role.POPULATION)
+
+SEXES = {
+    "male": {"m", "male", "males", "man", "men"},
+    "female": {"f", "w", "female", "females", "woman", "women"},
+    "total": {"t", "total", "both", "bothsexes", "all", "persons", "allpersons", "people", "unisex"},
+}
+_SEX_OF_WORD = {word: sex for sex, spellings in SEXES.items() for word in spellings}
+
+# Whole headings only: "expected deaths" and "population (thousands)" must not pass for the real thing.
+_EXPOSURE = r"(exposures?|exposed|expos?|etr|ext|ex|e)((to|at)risk)?"
+_UNIT = r"((person|life|man)?years|lives|count)?"
+_HEADINGS = {
+    Role.YEAR: r"(calendar|cal|observation|exposure|registration)?(years?|yr)(ofdeath|t)?|"
+    r"period|time(period)?",
+    Role.AGE: r"(attained|single(yearof)?)?ages?(x|in|atdeath|last|lastbirthday|group|band)?(years)?|x",
+    Role.SEX: r"sex|gender",
+    Role.GROUP: r"(sub|socioeconomic)?group(name|id)?|d?imd|(d?imd|deprivation)?(quintile|decile)|"
+    r"(scheme|book|segment|portfolio|section|country|region)(name|id)?|popname",
+    Role.DEATHS: r"(numberof|noof|num|no|n|actual|observed|registered)?(deaths?|dths?|died|dead)"
+    r"(counts?|lives|n|dx|number)?|dxt?|d",
+    Role.RATE: r"(central|crude)?(death|mortality)?rates?(mx)?|mxt?",
+    Role.PROBABILITY: r"qxt?|q|initial(death|mortality)?rates?|deathprobability|probabilityofdeath",
+    Role.EXPOSURE: rf"(central)?{_EXPOSURE}(central|c)?{_UNIT}|exc|ecx?|(person|life)years|pyrs",
+    Role.INITIAL: rf"initial{_EXPOSURE}{_UNIT}|{_EXPOSURE}initial",
+    Role.POPULATION: r"(midyear)?(populations?|pops?|popn)(size|estimates?|count|midyear)?",
+    Role.UNNAMED: r"values?|obsvalue|counts?|number|n",
+}
+_AGE = re.compile(r"(?:aged? ?|x)?(>= ?|\u2265 ?)?(\d{1,3})(?:[.,]0+)?(?: ?(?:years?|yrs?))?(.*)")
+_AND_OVER = re.compile(r"\+|plus|(and|or|&) ?(over|above|older|more|up)")
+_YEAR = re.compile(
+    r"(?:year ?|mid[- ]?|[xy])?(\d)[,. '\u2019]?(\d{3})(?:[.,]0+)? ?(?:\*+|[(\[][a-z]*[ \d]{0,3}[)\]])?"
+)
+_BAND = re.compile(r"(?:aged? ?)?\d{1,4} ?(?:[-/_\u2013\u2014]|to) ?\d{1,4}(?: years)?")
+_TOTAL = re.compile(r"(\S+ )?(sub-? ?)?totals?\b.*|(all|sum)\b.*|tot")
+_UNKNOWN = re.compile(r"(age )?(unk|unknown|not (stated|known))")
+
+
+class Heading(NamedTuple):
+    role: Role
+    sex: str | None = None
+
+
+class Age(NamedTuple):
+    age: int
+    is_open: bool = False
+
+
+def words(cell: object) -> list[str]:
+    """Lower-case words, also out of "MaleDeaths" and "pop_size"."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text_of(cell)).casefold())
+
+
+def sex_of(cell: object) -> str | None:
+    return _SEX_OF_WORD.get("".join(words(cell)))
+
+
+def heading_of(cell: object) -> Heading | None:
+    """What a heading such as "Year", "Female" or "male deaths" announces."""
+    if not isinstance(cell, str) or len(cell) > 100:
+        return None
+    parts = [word for word in words(cell) if word != "simulated"]
+    if role := _role("".join(parts)):
+        return Heading(role)
+    if sex := sex_of(cell):
+        return Heading(Role.UNNAMED, sex)
+    for word in parts:
+        role = _role("".join(other for other in parts if other != word))
+        if word in _SEX_OF_WORD and role and role in DEATH_ROLES + EXPOSURE_ROLES:
+            return Heading(role, _SEX_OF_WORD[word])
+    return None
+
+
+def _role(key: str) -> Role | None:
+    return next((role for role, pattern in _HEADINGS.items() if re.fullmatch(pattern, key)), None)
+
+
+def age_of(cell: object) -> Age | None:
+    text = text_of(cell).casefold()
+    if text in ("<1", "< 1", "under 1"):
+        return Age(0)
+    match = _AGE.fullmatch(text)
+    if not match or int(match[2]) > AGES.last or (match[3] and not _AND_OVER.fullmatch(match[3].strip())):
+        return None
+    return Age(int(match[2]), bool(match[1] or match[3]))
+
+
+def year_of(cell: object) -> int | None:
+    """A calendar year, also with a footnote mark or as a date in that year."""
+    if match := _YEAR.fullmatch(text_of(cell).casefold()):
+        year = int(match[1] + match[2])
+    else:
+        year = next((day.year for day in readings(cell) if day), 0)
+    return year if year in YEARS.values else None
+
+
+def is_band(cell: object) -> bool:
+    return _BAND.fullmatch(text_of(cell).casefold()) is not None
+
+
+def is_total(cell: object) -> bool:
+    return _TOTAL.fullmatch(text_of(cell).casefold()) is not None
+
+
+def is_unknown(cell: object) -> bool:
+    return _UNKNOWN.fullmatch(text_of(cell).casefold()) is not None

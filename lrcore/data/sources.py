@@ -1,0 +1,122 @@
+"""Which sheet and which columns of the user's sources give the deaths, and which the exposures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from lrcore.data.files import read_tables
+from lrcore.data.labels import DEATH_ROLES, EXPOSURE_ROLES, Role
+from lrcore.data.layouts import (
+    Layout,
+    abridged,
+    find_layout,
+    missing_column,
+    names_deaths_and_exposures,
+    no_header_error,
+)
+from lrcore.data.table import Table
+from lrcore.errors import InputError
+from lrcore.values import shown
+
+_BOTH = "Give two sources, deaths then exposures, or one table with year, age, deaths and exposure."
+
+
+@dataclass(frozen=True)
+class Part:
+    """Deaths or exposures: the role of the columns to read, and what their figures mean."""
+
+    layout: Layout
+    columns: Role
+    meaning: Role
+
+
+def find_parts(sources: Sequence[Path | Table], sex: str | None) -> tuple[Part, Part]:
+    if len(sources) == 1:
+        return _from_one(_layouts(sources[0]), sex)
+    first, second = sources
+    if isinstance(first, Table) and isinstance(second, Table) and first.source == second.source:
+        first = replace(first, source=f"{first.source} (first)")
+        second = replace(second, source=f"{second.source} (second)")
+    return _from_two(_layouts(first), _layouts(second), sex)
+
+
+def _layouts(source: Path | Table) -> list[Layout]:
+    """The tables of a source that have years and ages; a workbook's other sheets are passed over."""
+    tables = [source] if isinstance(source, Table) else read_tables(source)
+    if not tables:
+        raise InputError(f"{source}: the workbook has no worksheets. Give the one that holds the data.")
+    layouts, errors = [], []
+    for table in tables:
+        try:
+            if layout := find_layout(table):
+                layouts.append(layout)
+        except InputError as error:
+            # A faulty sheet of data must not hand the study to the sheet beside it.
+            if names_deaths_and_exposures(table):
+                raise
+            errors.append(error)
+    if not layouts:
+        raise errors[0] if errors else no_header_error(max(tables, key=lambda table: len(table.rows)))
+    return layouts
+
+
+def _named(layout: Layout, roles: Sequence[Role]) -> Part | None:
+    return next((Part(layout, role, role) for role in roles if role in layout.roles), None)
+
+
+def _offers(layout: Layout, roles: Sequence[Role]) -> bool:
+    return bool(_named(layout, roles)) or (Role.UNNAMED in layout.roles and layout.title.role in roles)
+
+
+def _from_one(layouts: list[Layout], sex: str | None) -> tuple[Part, Part]:
+    tidy = [layout for layout in layouts if _named(layout, DEATH_ROLES) and _named(layout, EXPOSURE_ROLES)]
+    has_both = all(any(_offers(one, roles) for one in layouts) for roles in (DEATH_ROLES, EXPOSURE_ROLES))
+    if has_both and not tidy and len(layouts) > 1:
+        return _from_two(layouts, layouts, sex)
+    layout = _one_sheet(tidy or layouts, sex, "data")
+    deaths, exposures = _named(layout, DEATH_ROLES), _named(layout, EXPOSURE_ROLES)
+    if deaths and exposures:
+        # Under a plain heading, the title may be all that says that exposures are initial.
+        if exposures.meaning == Role.EXPOSURE and layout.title.role == Role.INITIAL:
+            is_central = any("central" in str(cell).casefold() for cell in layout.headings)
+            exposures = exposures if is_central else replace(exposures, meaning=Role.INITIAL)
+        return deaths, exposures
+    if layout.roles == {Role.UNNAMED}:
+        held = f"only {layout.title.role}" if layout.title.role else "only one figure for each year and age"
+        raise layout.table.error(f"this table holds {held}. {_BOTH}")
+    absent = "exposure" if deaths else "deaths" if exposures else "deaths or exposure"
+    raise layout.error(missing_column(absent, layout.headings))
+
+
+def _from_two(first: list[Layout], second: list[Layout], sex: str | None) -> tuple[Part, Part]:
+    return _part(first, DEATH_ROLES, sex), _part(second, EXPOSURE_ROLES, sex)
+
+
+def _part(layouts: list[Layout], roles: Sequence[Role], sex: str | None) -> Part:
+    needed = roles[0]
+    layout = _one_sheet([one for one in layouts if _offers(one, roles)] or layouts, sex, needed)
+    if part := _named(layout, roles):
+        return part
+    held = layout.title.role if Role.UNNAMED in layout.roles else min(layout.roles, default=None)
+    if held and held not in roles:
+        raise layout.table.error(
+            f"going by its headings, title or name, this holds {held}, where {needed} are expected. "
+            "Give the deaths first and the exposures second."
+        )
+    if Role.UNNAMED not in layout.roles:
+        raise layout.error(missing_column(needed, layout.headings))
+    return Part(layout, Role.UNNAMED, held or needed)
+
+
+def _one_sheet(layouts: list[Layout], sex: str | None, needed: str) -> Layout:
+    layouts = [layout for layout in layouts if layout.title.sex in (sex, None)] or layouts if sex else layouts
+    if len(layouts) > 1:
+        example = layouts[0].table
+        file = example.source.removesuffix(f"#{example.sheet}")
+        sheets = abridged([shown(layout.table.sheet) for layout in layouts])
+        raise InputError(
+            f"{file}: the sheets {sheets} could each hold the {needed}. "
+            f'Name the sheet after the file, as in "{example.source}".'
+            + ("" if needed == "data" else " Give the deaths first and the exposures second.")
+        )
+    return layouts[0]

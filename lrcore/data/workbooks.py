@@ -1,0 +1,79 @@
+"""From the bytes of a workbook (xlsx, xlsm, xlsb, xls or ods) to a table per sheet."""
+
+import io
+import re
+
+from lrcore.data.limits import MAX_CELLS, MAX_UNPACKED_BYTES, check_size
+from lrcore.data.table import Table
+from lrcore.errors import InputError, located
+from lrcore.values import choice
+
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_DECLARED_CORNER = re.compile(rb'<dimension ref="\w+:([A-Z]+)(\d+)"')
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _COMPOUND_FILE))
+
+
+def read_workbook(content: bytes, source: str, sheet: str | None) -> list[Table]:
+    """Every worksheet, or the one named. Rows keep the numbers that Excel shows."""
+    # Imported here so that a study from text files does not pay for them.
+    import zipfile
+    import zlib
+
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+
+    try:
+        if content.startswith(_ZIP):
+            _check_archive(content, source)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = [entry.name for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+        if sheet is not None:
+            with located(source):
+                names = [sheet if sheet in names else choice(sheet, {name: name for name in names}, "sheet")]
+        tables, cells = [], 0
+        for name in names:
+            found = book.get_sheet_by_name(name)
+            last_row, last_column = found.end or (0, 0)
+            cells += (last_row + 1) * (last_column + 1)
+            check_size(source, cells, MAX_CELLS, "cells")
+            rows = found.to_python(skip_empty_area=False) if found.end else []
+            tables.append(Table(tuple(map(tuple, rows)), f"{source}#{name}", sheet=name))
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError):
+        raise InputError(
+            f"{source}: the workbook is damaged or has a password. "
+            "Open it in Excel and save a copy as xlsx without a password."
+        ) from None
+    return tables
+
+
+def _check_archive(content: bytes, source: str) -> None:
+    import zipfile
+
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = archive.namelist()
+        if not any(part.startswith("xl") or part == "content.xml" for part in parts):
+            raise InputError(
+                f"{source}: this is a zip archive or a document, not a workbook. "
+                "Unpack it if need be, and give the CSV, text or xlsx file that holds the data."
+            )
+        unpacked = sum(entry.file_size for entry in archive.infolist())
+        check_size(source, unpacked, MAX_UNPACKED_BYTES, "bytes unpacked")
+        # One stray value in a far corner makes the reader allocate the whole rectangle, which would
+        # end the process. The declared corner counts formatted blanks, so it can only clear a sheet.
+        for part in parts:
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
+                with archive.open(part) as stream:
+                    declared = _DECLARED_CORNER.findall(stream.read(4000))
+                if not declared or _area(declared) > MAX_CELLS:
+                    filled = _FILLED_CELL.findall(archive.read(part))
+                    check_size(source, _area(filled), MAX_CELLS, "cells up to the last one filled")
+
+
+def _area(addresses: list[tuple[bytes, bytes]]) -> int:
+    widest = max((letters for letters, _ in addresses), key=lambda name: (len(name), name), default=b"")
+    columns = sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(widest)))
+    return int(columns * max((int(row) for _, row in addresses), default=0))
