@@ -1,5 +1,6 @@
 """The rows under a header: which hold data, and which are totals, notes or mistakes."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 
@@ -13,6 +14,7 @@ from lrcore.errors import InputError
 from lrcore.values import is_blank, shown
 
 _NO_LABEL = -1
+_WORD = re.compile(r"[^\W\d]{3}")
 
 
 @dataclass(frozen=True)
@@ -91,8 +93,10 @@ def _check_other_rows(layout: Layout, rows: list[int], last_data_row: int) -> tu
             unknown.append(row)
             continue
         # A footnote that was split at its commas or spaces has the odd figure among its words.
+        has_words = any(_WORD.search(text_of(cell)) for cell in cells)
         is_prose = any(not is_blank(value) and not is_figure(value) for value in values)
-        is_footnote = len(faulty) == len(labels) and (is_prose or table.separator == " " or figures < 2)
+        is_sparse = is_prose or table.separator == " " or figures < 2
+        is_footnote = len(faulty) == len(labels) and has_words and is_sparse
         if not (row > last_data_row > 0 and is_footnote and not is_unlabelled):
             raise _label_error(layout, row, faulty[0], labels[faulty[0]])
     if unknown:

@@ -91,7 +91,7 @@ def _check_duplicates(body: Body, populations: Integers) -> None:
     place = " in ".join(
         f"{'age ' * (role == Role.AGE)}{values[second]}" for role, values in labels if role in layout.keys
     )
-    remedy = "Delete one of the two, or add them up if they are different lives."
+    remedy = "Delete one of the two, add them up, or tell them apart in a column headed 'sex' or 'group'."
     known = {one.index for one in layout.series} | set(layout.keys.values())
     for index, heading in enumerate(layout.headings):
         cells = body.cells[index]

@@ -46,7 +46,7 @@ _HEADINGS = {
     Role.YEAR: r"(calendar|cal|observation|exposure|registration)?(years?|yr)(ofdeath|t)?|"
     r"period|time(period)?",
     Role.AGE: r"(attained|single(yearof)?)?ages?(x|in|atdeath|last|lastbirthday|group|band)?(years)?|x",
-    Role.SEX: r"sex|gender",
+    Role.SEX: r"(sex|gender)(mf|fm)?",
     Role.GROUP: r"(sub|socioeconomic)?group(name|id)?|d?imd|(d?imd|deprivation)?(quintile|decile)|"
     r"(scheme|book|segment|portfolio|section|country|region)(name|id)?|popname",
     Role.DEATHS: r"(numberof|noof|num|no|n|actual|observed|registered)?(deaths?|dths?|died|dead)"

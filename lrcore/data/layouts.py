@@ -12,6 +12,7 @@ from lrcore.data.labels import (
     heading_of,
     is_band,
     is_total,
+    sex_of,
     words,
     year_of,
 )
@@ -51,10 +52,6 @@ class Layout:
     @property
     def roles(self) -> set[Role]:
         return {series.role for series in self.series}
-
-    @property
-    def is_matrix(self) -> bool:
-        return not {Role.YEAR, Role.AGE} <= self.keys.keys()
 
     def error(self, message: str) -> InputError:
         return self.table.error(message, self.header + 1)
@@ -167,9 +164,21 @@ def _keys(table: Table, header: int, roles: Sequence[Role]) -> dict[Role, int]:
         if len(found) > 1:
             names = listed((shown(headings[index]) for index in found), "and")
             raise table.error(f"the columns {names} each give the {role}. Keep one of them.", header + 1)
+        if role == Role.SEX and not found:
+            found = _unnamed_sex_columns(table, header)
         if found:
             keys[role] = found[0]
     return keys
+
+
+def _unnamed_sex_columns(table: Table, header: int) -> list[int]:
+    """A column that opens with "female" gives the sex under any heading. A bare F may mean false."""
+    first = next((row for row in table.rows[header + 1 :] if any(map(is_figure, row))), ())
+    return [
+        index
+        for index, (heading, cell) in enumerate(zip(table.rows[header], first, strict=False))
+        if sex_of(cell) in ("male", "female") and len(text_of(cell)) > 1 and heading_of(heading) is None
+    ]
 
 
 def _long(table: Table, header: int, title: Title) -> Layout:
@@ -195,7 +204,7 @@ def _matrix(table: Table, header: int, title: Title, across: Role) -> Layout:
     if band := next(filter(is_band, headings), None):
         raise table.error(grouped(across, shown(band)), header + 1)
     labelled = year_of if across == Role.YEAR else age_of
-    if labelled(headings[0]) is not None:
+    if labelled(headings[0]) is not None and down not in _roles(headings):
         # R, and any file aligned with spaces, leaves out the empty corner.
         headings = ("", *headings)
         table = replace(table, rows=(*table.rows[:header], headings, *table.rows[header + 1 :]))

@@ -54,7 +54,6 @@ def _read(sources: Sequence[Path | Table], name: str, wanted: Wanted) -> Experie
     notes = [*top.warnings, *bottom.warnings, *_title_warnings(parts, (top, bottom), wanted)]
     if top is not bottom:
         _check_same_population(top, bottom, files)
-        notes += _pair_warnings(top, bottom, counts, risk, files)
     notes += [f"{files}: {_CONVERSIONS[part.meaning]}" for part in parts if part.meaning in _CONVERSIONS]
     deaths, exposures = _central(top, first.meaning, counts, bottom, second.meaning, risk)
 
@@ -64,6 +63,8 @@ def _read(sources: Sequence[Path | Table], name: str, wanted: Wanted) -> Experie
             f"{files}: no year and age has both deaths and an exposure. "
             "Check that both are filled in, for the same years and ages."
         )
+    if top is not bottom:
+        notes += _pair_warnings(top, bottom, counts, risk, files)
     years, ages = _extent(has_data.any(axis=1), YEARS), _extent(has_data.any(axis=0), AGES)
     cells = years.within(YEARS), ages.within(AGES)
     warnings = tuple(f"{name}, {note}" for note in dict.fromkeys(notes))
@@ -135,7 +136,7 @@ def _pair_warnings(top: Figures, bottom: Figures, counts: Floats, risk: Floats, 
     if all(editions) and editions[0] != editions[1]:
         yield f"{files}: these are different editions ({listed(editions, 'and')}). Download both together."
     for label, axis, outer in (("years", 1, YEARS), ("ages", 0, AGES)):
-        one, other = (_extent(figures.rows.sum(axis=axis) > 0, outer) for figures in (top, bottom))
+        one, other = (_extent(np.isfinite(grid).sum(axis=axis) > 0, outer) for grid in (counts, risk))
         if one != other:
             yield f"{files}: deaths cover {label} {one} and exposures {other}. Only those in both are used."
 

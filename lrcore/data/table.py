@@ -1,6 +1,7 @@
 """Raw cells, wherever they came from, and the columns under a header."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -49,6 +50,8 @@ def text_of(cell: object) -> str:
     if isinstance(cell, float):
         return "" if cell != cell else f"{cell:.15g}"
     text = "" if cell is None else " ".join(str(cell).replace("\ufeff", "").replace("\u200b", "").split())
+    # macOS stores an accent apart from its letter. NFKC would go too far: it turns 12² into 122.
+    text = unicodedata.normalize("NFC", text)
     # Exports write ="65" or '65 to stop a spreadsheet from reformatting a value.
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
