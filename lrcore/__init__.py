@@ -1,1 +1,11 @@
-"""The numbers behind Longevity for Excel."""
+"""The numbers behind Longevity for Excel.
+
+The names in __all__ are the Python interface. The modules beneath are internal and may change.
+"""
+
+from lrcore.data import Experience, read_experience
+from lrcore.errors import FitError, InputError
+from lrcore.settings.study import Settings
+from lrcore.study import Study, run_study
+
+__all__ = ["Experience", "FitError", "InputError", "Settings", "Study", "read_experience", "run_study"]

@@ -120,8 +120,7 @@ class Experience:
             )
         if not self.usable.any():
             raise InputError(
-                f"{self.name}: there are no figures for ages {self.ages} in {self.years}. "
-                "Choose other ages or years."
+                f"{self.name}: there are no figures for ages {self.ages} in {self.years}. Choose other ages or years."
             )
 
     def _unusable_warning(self) -> str | None:

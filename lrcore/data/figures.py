@@ -49,9 +49,7 @@ def read_figures(layout: Layout, roles: Sequence[Role], wanted: Wanted) -> Figur
     grids = {role: np.full(shape, np.nan) for role in roles}
     rows, is_open = np.zeros(shape), np.zeros(shape, dtype=np.bool_)
     chosen_rows = np.array(body.rows)[chosen]
-    for one, column, values in zip(
-        series, columns, read_numbers(columns, percentages=has_rates), strict=True
-    ):
+    for one, column, values in zip(series, columns, read_numbers(columns, percentages=has_rates), strict=True):
         _check_not_negative(column, values)
         years = body.years[chosen] + (one.year or 0)
         ages = body.ages[chosen] + (one.age.age if one.age else 0)
@@ -71,9 +69,7 @@ def _choose_rows(body: Body, wanted: Wanted) -> tuple[Flags, str | None, str | N
     _check_duplicates(body, group_codes * (len(sexes) + 1) + sex_codes)
     sex = choose_sex(table, sexes, wanted) if sexes else None
     group = choose_group(table, groups, wanted)
-    chosen = (sex_codes == (sexes.index(sex) if sex else 0)) & (
-        group_codes == (groups.index(group) if group else 0)
-    )
+    chosen = (sex_codes == (sexes.index(sex) if sex else 0)) & (group_codes == (groups.index(group) if group else 0))
     if not chosen.any():
         raise table.error(f"group {shown(group)} has no rows for sex '{sex}'. Change group or sex.")
     return chosen, sex, group
@@ -117,9 +113,7 @@ def _check_columns(layout: Layout, series: Sequence[Series], roles: Sequence[Rol
             )
     for role in roles:
         if all(one.role != role for one in series):
-            raise layout.error(
-                f"there is no column of {role} for sex '{sex}'. Add one headed '{sex} {role}'."
-            )
+            raise layout.error(f"there is no column of {role} for sex '{sex}'. Add one headed '{sex} {role}'.")
 
 
 def _check_not_negative(column: Column, values: Floats) -> None:

@@ -60,9 +60,7 @@ _HEADINGS = {
 }
 _AGE = re.compile(r"(?:aged? ?|x)?(>= ?|\u2265 ?)?(\d{1,3})(?:[.,]0+)?(?: ?(?:years?|yrs?))?(.*)")
 _AND_OVER = re.compile(r"\+|plus|(and|or|&) ?(over|above|older|more|up)")
-_YEAR = re.compile(
-    r"(?:year ?|mid[- ]?|[xy])?(\d)[,. '\u2019]?(\d{3})(?:[.,]0+)? ?(?:\*+|[(\[][a-z]*[ \d]{0,3}[)\]])?"
-)
+_YEAR = re.compile(r"(?:year ?|mid[- ]?|[xy])?(\d)[,. '\u2019]?(\d{3})(?:[.,]0+)? ?(?:\*+|[(\[][a-z]*[ \d]{0,3}[)\]])?")
 _BAND = re.compile(r"(?:aged? ?)?\d{1,4} ?(?:[-/_\u2013\u2014]|to) ?\d{1,4}(?: years)?")
 _TOTAL = re.compile(r"(\S+ )?(sub-? ?)?totals?\b.*|(all|sum)\b.*|tot")
 _UNKNOWN = re.compile(r"(age )?(unk|unknown|not (stated|known))")

@@ -111,9 +111,7 @@ def grouped(what: str, example: str) -> str:
 
 
 def abridged(names: Sequence[str], most: int = 12) -> str:
-    return listed(
-        [*names[: most - 1], f"{len(names) - most + 1} more"] if len(names) > most else names, "and"
-    )
+    return listed([*names[: most - 1], f"{len(names) - most + 1} more"] if len(names) > most else names, "and")
 
 
 def _roles(row: Row) -> set[Role]:
@@ -122,9 +120,7 @@ def _roles(row: Row) -> set[Role]:
 
 def _is_life_table(row: Row) -> bool:
     names = {text_of(cell).casefold() for cell in row}
-    return (
-        {"lx", "qx"} <= names and not _roles(row) & {Role.INITIAL, Role.POPULATION} and "deaths" not in names
-    )
+    return {"lx", "qx"} <= names and not _roles(row) & {Role.INITIAL, Role.POPULATION} and "deaths" not in names
 
 
 def _is_header(row: Row) -> bool:
@@ -145,9 +141,7 @@ def _axis(row: Row) -> Role | None:
             return role
         if is_run and 2 * len(values) > len(filled) and (len(values) > 2 or role == Role.YEAR):
             return role
-    return (
-        Role.AGE if sum(is_band(cell) and len(text_of(cell)) < 9 for cell in filled) > 2 and roles else None
-    )
+    return Role.AGE if sum(is_band(cell) and len(text_of(cell)) < 9 for cell in filled) > 2 and roles else None
 
 
 def _keys(table: Table, header: int, roles: Sequence[Role]) -> dict[Role, int]:
@@ -158,9 +152,7 @@ def _keys(table: Table, header: int, roles: Sequence[Role]) -> dict[Role, int]:
         # The plain name beats a synonym: "age" beside "age group", or "year" beside "period".
         found = [index for index in found if words(headings[index]) == [role]] or found
         if role == Role.GROUP and len(found) > 1:
-            found = [
-                max(found, key=lambda index: len({row[index : index + 1] for row in table.rows[header:]}))
-            ]
+            found = [max(found, key=lambda index: len({row[index : index + 1] for row in table.rows[header:]}))]
         if len(found) > 1:
             names = listed((shown(headings[index]) for index in found), "and")
             raise table.error(f"the columns {names} each give the {role}. Keep one of them.", header + 1)
@@ -184,9 +176,7 @@ def _unnamed_sex_columns(table: Table, header: int) -> list[int]:
 def _long(table: Table, header: int, title: Title) -> Layout:
     keys = _keys(table, header, _KEYS)
     headings = list(map(heading_of, table.rows[header]))
-    series = [
-        Series(i, *heading) for i, heading in enumerate(headings) if heading and heading.role not in _KEYS
-    ]
+    series = [Series(i, *heading) for i, heading in enumerate(headings) if heading and heading.role not in _KEYS]
     # "Total deaths" names a sex only beside columns for the other sexes.
     if Role.SEX in keys or all(one.sex in (None, "total") for one in series if one.role != Role.UNNAMED):
         by_sex = Role.SEX not in keys

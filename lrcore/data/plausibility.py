@@ -15,9 +15,7 @@ def hides_open_group(ages: Span, deaths: Floats, exposures: Floats, usable: Flag
     if ages.size < 2 or ages.last < 75:
         return False
     years = usable[:, -2:].all(axis=1)
-    (deaths_before, deaths_last), (before, last) = (
-        grid[years, -2:].sum(axis=0) for grid in (deaths, exposures)
-    )
+    (deaths_before, deaths_last), (before, last) = (grid[years, -2:].sum(axis=0) for grid in (deaths, exposures))
     return bool(last > 1.1 * before and deaths_last > max(1.3 * deaths_before, _FEWEST_DEATHS))
 
 

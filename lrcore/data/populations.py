@@ -70,9 +70,7 @@ def choose_group(table: Table, groups: Sequence[str], wanted: Wanted) -> str | N
     if wanted.group is None:
         if len(groups) == 1:
             return groups[0]
-        remedy = (
-            "Set group to one of them." if wanted.has_group_setting else "Keep one and delete the others."
-        )
+        remedy = "Set group to one of them." if wanted.has_group_setting else "Keep one and delete the others."
         raise table.error(f"there are {len(groups)} groups: {held}. {remedy}")
     key = _key(wanted.group)
     # "1" also finds "1 most deprived".

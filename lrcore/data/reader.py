@@ -30,9 +30,7 @@ def read_experience(
     `name` ("Reference data" or "Book data") opens every message.
     """
     if len(sources) not in (1, 2):
-        raise InputError(
-            f"{name}: {len(sources)} sources were given. Give one table, or two: deaths then exposures."
-        )
+        raise InputError(f"{name}: {len(sources)} sources were given. Give one table, or two: deaths then exposures.")
     if sex is not None and sex_of(sex) is None:
         raise InputError(f"{name}: {shown(sex)} is not a sex. Set sex to {listed(SEXES)}.")
     wanted = Wanted(sex_of(sex), None if is_blank(group) else group, not name.startswith("Reference"))

@@ -60,9 +60,7 @@ def _refuse_other_formats(text: str, source: str) -> None:
     if not start and not text.strip():
         problem = "the file is empty. Save or download it again."
     elif start.startswith("<") and _WEB_PAGE.search(start) and _LOGIN.search(text):
-        problem = (
-            "this is a saved login page, not data. Sign in to the website, then download the file again."
-        )
+        problem = "this is a saved login page, not data. Sign in to the website, then download the file again."
     elif start.startswith("<") and _WEB_PAGE.search(start):
         problem = (
             "this is a saved web page. Download the data file itself or, if Excel shows a table in it, "
@@ -104,7 +102,6 @@ def _split(text: str, separator: str, source: str) -> tuple[Row, ...]:
             rows.append(tuple(row))
     except csv.Error:
         raise InputError(
-            f"{source}, row {len(rows) + 1}: a quotation mark is not closed at the end of its value. "
-            "Correct the row."
+            f"{source}, row {len(rows) + 1}: a quotation mark is not closed at the end of its value. Correct the row."
         ) from None
     return tuple(rows)

@@ -35,8 +35,7 @@ def test_deaths_without_exposure_stop_only_a_selection_that_holds_them():
     with pytest.raises(InputError) as error:
         data.select(AGES, YEARS)
     assert str(error.value) == (
-        "Book data, row 10: 31 deaths but no exposure at age 89 in 2009. "
-        "Correct the row, or set ages to 86-88."
+        "Book data, row 10: 31 deaths but no exposure at age 89 in 2009. Correct the row, or set ages to 86-88."
     )
 
 

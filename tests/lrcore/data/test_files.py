@@ -25,9 +25,7 @@ def workbook(path, sheets):
     return path
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 @pytest.mark.parametrize("separator", [",", ";", "\t", "|", "   "])
 def test_encodings_and_separators_give_the_same_cells(tmp_path, encoding, separator):
     path = tmp_path / "a.csv"
@@ -84,9 +82,7 @@ def test_missing_locked_and_folder(tmp_path, monkeypatch):
         read_tables(tmp_path / "a.csv")
 
 
-@pytest.mark.parametrize(
-    ("module", "limit"), [(files, "MAX_FILE_BYTES"), (text, "MAX_ROWS"), (text, "MAX_CELLS")]
-)
+@pytest.mark.parametrize(("module", "limit"), [(files, "MAX_FILE_BYTES"), (text, "MAX_ROWS"), (text, "MAX_CELLS")])
 def test_limits(tmp_path, monkeypatch, module, limit):
     (tmp_path / "a.csv").write_bytes(joined(",").encode())
     monkeypatch.setattr(module, limit, 2)

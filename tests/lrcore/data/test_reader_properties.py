@@ -82,9 +82,7 @@ def test_matrices_in_either_direction_equal_the_long_table(rows, turn_deaths, tu
 @given(tidy_rows(), st.data())
 def test_any_cell_may_hold_anything(rows, data):
     rows = [list(HEADER), *rows]
-    junk = st.one_of(
-        st.none(), st.booleans(), st.floats(), st.integers(), st.text(max_size=8), st.datetimes()
-    )
+    junk = st.one_of(st.none(), st.booleans(), st.floats(), st.integers(), st.text(max_size=8), st.datetimes())
     for _ in range(data.draw(st.integers(1, 3))):
         data.draw(st.sampled_from(rows))[data.draw(st.integers(0, 3))] = data.draw(junk)
     assert_read_or_explained(as_table(rows))

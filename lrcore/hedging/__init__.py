@@ -1,0 +1,1 @@
+"""Risk measures, optimisers and basis-risk metrics."""

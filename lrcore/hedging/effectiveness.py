@@ -1,0 +1,60 @@
+"""How much of each risk a hedge removes (Li et al., 2017, section 3.7), and how surely that is known."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.hedging.measures import MEASURES, risks, tail_size
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """`share` is 1 - hedged / unhedged, and NaN where there was no risk to remove."""
+
+    unhedged: float
+    hedged: float
+    share: float
+    standard_error: float
+
+
+def reduction_shares(unhedged: Floats, hedged: Floats, level: float) -> dict[str, Floats]:
+    """By measure, for deviations from the central estimate with scenarios along the last axis."""
+    before, after = risks(unhedged, level), risks(hedged, level)
+    return {name: 1 - after[name] / np.where(before[name] > 0, before[name], np.nan) for name in MEASURES}
+
+
+def assess(unhedged: Floats, hedged: Floats, level: float) -> dict[str, Reduction]:
+    """Standard errors are those of the delta method, for the notionals as given."""
+    before, after = risks(unhedged, level), risks(hedged, level)
+    pull_before, pull_after = _influences(unhedged, level), _influences(hedged, level)
+    reductions = {}
+    for name in MEASURES:
+        risk, left = float(before[name]), float(after[name])
+        share = error = math.nan
+        if risk > 0:
+            share = 1 - left / risk
+            influence = (pull_after[name] - left / risk * pull_before[name]) / risk
+            error = float(influence.std(ddof=1)) / math.sqrt(len(hedged))
+        reductions[name] = Reduction(risk, left, share, error)
+    return reductions
+
+
+def _influences(outcomes: Floats, level: float) -> dict[str, Floats]:
+    """Each scenario's first-order effect on each measure, up to a constant."""
+    count = len(outcomes)
+    size, _ = tail_size(count, level)
+    ordered = np.sort(outcomes)
+    edge = count - 1 - size
+    # The spacing of the neighbours within about two standard errors of the percentile gives 1 / density.
+    reach = math.ceil(2 * math.sqrt(size * (1 - size / count)))
+    low, high = max(edge - reach, 0), min(edge + reach, count - 1)
+    sparsity = (ordered[high] - ordered[low]) / (high - low) * count
+    squares = (outcomes - outcomes.mean()) ** 2
+    return {
+        "variance": squares,
+        "sd": squares / (2 * outcomes.std() or 1.0),
+        "value-at-risk": (outcomes > ordered[edge]) * sparsity,
+        "expected-shortfall": np.maximum(outcomes - ordered[edge], 0) * count / size,
+    }

@@ -1,0 +1,88 @@
+"""The notionals that minimise a risk measure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from lrcore.arrays import Floats
+from lrcore.errors import InputError
+from lrcore.hedging.measures import TAIL_MEASURES
+from lrcore.hedging.position import Position
+from lrcore.hedging.tail_search import minimise_shortfall, minimise_value_at_risk
+from lrcore.parallel import serial_linear_algebra
+from lrcore.scenarios.streams import stream
+
+# Directions in which standardised instruments move less than this count as collinear.
+_COLLINEAR = 1e-7
+_RESAMPLES = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """Each notional's limits, infinite where it has none."""
+
+    lower: Floats
+    upper: Floats
+
+    def __post_init__(self) -> None:
+        crossed = np.flatnonzero(self.lower > self.upper)
+        if crossed.size:
+            raise InputError(f"Instrument {crossed[0] + 1}'s lower bound is above its upper bound. Swap them.")
+
+
+def optimal_weights(position: Position, objective: str, level: float, bounds: Bounds | None = None) -> Floats:
+    """A riskless instrument gets no weight, and collinear ones share theirs in proportion to 1 / their risk."""
+    count = position.instruments.shape[1]
+    bounds = bounds or Bounds(np.full(count, -np.inf), np.full(count, np.inf))
+    spread = position.instruments.std(axis=0)
+    free = (spread > 1e-12 * np.abs(position.instruments).max(axis=0)) & (bounds.lower < bounds.upper)
+    weights = np.where(free, 0.0, np.clip(0.0, bounds.lower, bounds.upper))
+    liability = position.hedged(weights)
+    unit = liability.std()
+    if not free.any() or unit == 0:
+        return np.clip(weights, bounds.lower, bounds.upper)
+    # In standard deviations, every tolerance below means the same whatever the currency.
+    scale = unit / spread[free]
+    with serial_linear_algebra():
+        weights[free] = scale * _optimise(
+            liability / unit,
+            position.instruments[:, free] / spread[free],
+            Bounds(bounds.lower[free] / scale, bounds.upper[free] / scale),
+            objective,
+            level,
+        )
+    return np.clip(weights, bounds.lower, bounds.upper)
+
+
+def _optimise(liability: Floats, instruments: Floats, bounds: Bounds, objective: str, level: float) -> Floats:
+    root_count = np.sqrt(len(liability))
+    left, sizes, right = np.linalg.svd((instruments - instruments.mean(axis=0)) / root_count, full_matrices=False)
+    kept = sizes > _COLLINEAR * sizes[0]
+    # Portfolios of the instruments that are uncorrelated and have unit variance.
+    portfolios = right[kept].T / sizes[kept]
+    exposure = left[:, kept].T @ (liability - liability.mean()) / root_count
+    weights = portfolios @ exposure
+    if ((weights < bounds.lower) | (weights > bounds.upper)).any():
+        design = sizes[kept, None] * right[kept]
+        limits = bounds.lower, bounds.upper
+        weights = scipy.optimize.lsq_linear(design, exposure, limits, "bvls", tol=1e-14, max_iter=1000).x
+    if objective not in TAIL_MEASURES or (liability - instruments @ weights).std() < 1e-9:
+        return weights
+    bounded = np.isfinite(bounds.lower).any() or np.isfinite(bounds.upper).any()
+    # Along a bound only single instruments can move, so they are then the directions to search.
+    directions = np.eye(len(weights)) if bounded else portfolios
+    room = (bounds.lower - weights, bounds.upper - weights) if bounded else np.outer([-np.inf, np.inf], sizes[kept])
+    search = minimise_shortfall if objective == "expected-shortfall" else minimise_value_at_risk
+    move = search(liability - instruments @ weights, instruments @ directions, room[0], room[1], level)
+    return weights + directions @ move
+
+
+def weight_errors(position: Position, objective: str, level: float, seed: int, bounds: Bounds | None = None) -> Floats:
+    """Monte Carlo standard errors of the notionals, from optimising again on resampled scenarios."""
+    generator, count = stream(seed, "notional error"), len(position.liability)
+    repeats = [
+        optimal_weights(position.resampled(generator.integers(count, size=count)), objective, level, bounds)
+        for _ in range(_RESAMPLES)
+    ]
+    return np.std(repeats, axis=0, ddof=1)

@@ -1,0 +1,1 @@
+"""Mortality models: specification, fit and survival."""

@@ -1,0 +1,1 @@
+"""Age-period-cohort models, fitted to deaths and exposures by maximum likelihood."""

@@ -1,0 +1,74 @@
+"""Fits from raw cells, as worksheet functions ask for them."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from lrcore.data import Experience, Table, read_experience
+from lrcore.errors import InputError
+from lrcore.mortality.apc.block import parameter_rows
+from lrcore.mortality.apc.fit import Fit, fit
+from lrcore.mortality.apc.model import ApcModel
+from lrcore.settings.declaration import Pairs, spoken
+from lrcore.settings.study import Settings
+
+Sources = Sequence[Path | Table]
+
+
+def read_reference(sources: Sources, sex: str | None) -> Experience:
+    return read_experience(sources, name="Reference data", sex=sex)
+
+
+def read_book(sources: Sources, sex: str | None, group: str | None) -> Experience:
+    return read_experience(sources, name="Book data", sex=sex, group=group)
+
+
+def settings_with(pairs: Pairs, **fixed: object) -> Settings:
+    """The user's settings plus those that another argument fixes, which they must not contradict."""
+    given = Settings.given(pairs)
+    settings = Settings(**given)
+    for name in given.keys() & fixed.keys():
+        if getattr(settings, name) != fixed[name]:
+            raise InputError(
+                f"Setting '{spoken(name)}' is {getattr(settings, name)}, but the model argument has "
+                f"{fixed[name] or 'none'}. Remove the setting, or fit the model with it."
+            )
+    return replace(settings, **fixed)  # type: ignore[arg-type]
+
+
+def fit_tables(name: str, reference: Table, book: Table | None, pairs: Pairs) -> Fit:
+    return _fit(reference, book, settings_with(pairs, model=name))
+
+
+def settings_of(model: ApcModel, pairs: Pairs) -> Settings:
+    fixed: dict[str, object] = {
+        "model": model.name,
+        "ages": model.ages,
+        "reference_years": model.reference.years,
+    }
+    if model.book:
+        fixed |= {"book_years": model.book.effects.years, "book_process": model.book.process.process.name}
+    return settings_with(pairs, **fixed)
+
+
+def fit_behind(model: ApcModel, reference: Table, book: Table | None, settings: Settings) -> Fit:
+    """The fit that gave `model`, which a bootstrap needs. Other data, or an edited block, is an error."""
+    fitted = _fit(reference, book, settings)
+    refitted = dict(parameter_rows(fitted.model))
+    for name, stored in parameter_rows(model):
+        value = refitted.get(name, np.nan)
+        if stored != value and not np.isclose(stored, value, rtol=1e-6, atol=1e-11):
+            raise InputError(
+                f"The block is not the fit to this data: its '{name}' is {stored:.6g}, and the data gives "
+                f"{value:.6g}. Pass the data that it was fitted to, or set simulation to parametric."
+            )
+    return fitted
+
+
+@functools.lru_cache(maxsize=8)
+def _fit(reference: Table, book: Table | None, settings: Settings) -> Fit:
+    book_data = read_book([book], settings.sex, settings.group) if book else None
+    return fit(read_reference([reference], settings.sex), book_data, settings)

@@ -1,0 +1,51 @@
+"""The improvement that a model implies, beside the improvement that the data showed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.data import Experience
+from lrcore.mortality.apc.likelihood import death_rate
+from lrcore.mortality.apc.model import ApcModel
+from lrcore.values import Span
+
+HORIZON = 25
+# On England and Wales males to 2013, M7 stays well inside this and CAE+Cohorts is far outside it.
+_TOLERATED_GAP = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Improvement:
+    """Yearly falls in the reference's death rate, by age: the past trend and the next 25 years' average."""
+
+    ages: Span
+    historical: Floats
+    implied: Floats
+
+    def warnings(self, model_name: str) -> list[str]:
+        gaps = np.nan_to_num(np.abs(self.implied - self.historical))
+        worst = int(gaps.argmax())
+        if gaps[worst] <= _TOLERATED_GAP:
+            return []
+        return [
+            f"{model_name} projects improvement of {self.implied[worst]:.1%} a year at age "
+            f"{self.ages.first + worst}, where the data showed {self.historical[worst]:.1%}. "
+            "Compare another model before relying on the best estimate."
+        ]
+
+
+def compare_improvement(model: ApcModel, data: Experience) -> Improvement:
+    start = death_rate(model.reference.predictor()[-1])
+    end = death_rate(model.central(HORIZON).eta(model.ages.values, HORIZON - 1, "reference")[0])
+    return Improvement(model.ages, -np.expm1(_log_trend(data)), 1 - (end / start) ** (1 / HORIZON))
+
+
+def _log_trend(data: Experience) -> Floats:
+    """The slope of each age's log crude rate on time, weighted by deaths; NaN without two years' deaths."""
+    weights = np.where(data.usable, data.deaths, 0.0)
+    logs = np.log(np.divide(weights, data.exposures, out=np.ones_like(weights), where=weights > 0))
+    time = np.arange(data.years.size)[:, None]
+    centred = time - (weights * time).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-300)
+    spread = (weights * centred**2).sum(axis=0)
+    return (weights * centred * logs).sum(axis=0) / np.where(spread > 1e-9, spread, np.nan)

@@ -1,0 +1,41 @@
+"""Threads: ours run over scenarios, and the linear algebra library's are kept out of the way."""
+
+import functools
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+def thread_count() -> int:
+    """The cores that this process may use, or NUMBA_NUM_THREADS where that is set."""
+    asked = os.environ.get("NUMBA_NUM_THREADS", "")
+    if asked.isdigit() and int(asked) > 0:
+        return int(asked)
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+    """Results in the order of `items`. Work not yet started is abandoned on an error or Ctrl+C."""
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        yield from pool.map(work, items)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@functools.cache
+def _libraries() -> Any:
+    return ThreadpoolController()
+
+
+def serial_linear_algebra() -> AbstractContextManager[object]:
+    """One BLAS thread: faster on matrices this small, and the last digit no longer depends on the cores."""
+    return _libraries().limit(limits=1, user_api="blas")

@@ -1,0 +1,35 @@
+"""Getting the kernels ready before threads need them."""
+
+import numpy as np
+from numba.core import event
+
+from lrcore.progress import Progress
+from lrcore.scenarios.kernels.refit import refit
+from lrcore.scenarios.kernels.residuals import pseudo_deaths
+from lrcore.scenarios.kernels.score import Layout
+
+COMPILING = "Compiling the simulation for this computer (first run only, under a minute)"
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Numba sends this event only when its cache has nothing to offer."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress: Progress | None = progress
+
+    def on_start(self, _: object) -> None:
+        if self._progress:
+            self._progress(COMPILING, 0, 0)
+            self._progress = None
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def load(progress: Progress) -> None:
+    """Call each kernel on no scenarios."""
+    vector, matrix = np.empty(0), np.empty((0, 0))
+    with event.install_listener("numba:compile", _Announcer(progress)):
+        pseudo_deaths(matrix.astype(np.uint32), vector, vector, matrix)
+        base = Layout(0, 0, 0, 0, 0, 1, 1), vector, matrix.astype(np.float32), matrix, vector
+        refit(*base, matrix, matrix, matrix, matrix, matrix, vector.astype(np.int64))

@@ -1,0 +1,31 @@
+"""Sampling risk: who actually survives in a finite book (Li et al., 2017, section 3.5)."""
+
+import math
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.mortality.model import Cohort
+from lrcore.parallel import in_parallel
+from lrcore.scenarios.streams import batches, stream
+
+_BLOCK = 2500
+
+
+def surviving_share(death_probabilities: Floats, lives: float, cohort: Cohort, seed: int) -> Floats:
+    """The share of `lives` alive at the end of each year, by scenario; binomial unless they are infinite."""
+    if math.isinf(lives):
+        return np.cumprod(1 - death_probabilities, axis=1)
+    share = np.empty(death_probabilities.shape)
+
+    def sample(block: int) -> None:
+        rows = slice(block * _BLOCK, (block + 1) * _BLOCK)
+        alive = np.full(len(share[rows]), int(lives), np.int64)
+        for year, probability in enumerate(death_probabilities[rows].T):
+            # A stream for each year keeps a scenario's draws the same however many follow it.
+            generator = stream(seed, f"lives {cohort.age} {cohort.start}", block, year)
+            alive = alive - generator.binomial(alive, probability)
+            share[rows, year] = alive / lives
+
+    list(in_parallel(sample, batches(len(share), _BLOCK)))
+    return share

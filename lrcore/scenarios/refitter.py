@@ -1,0 +1,73 @@
+"""One population's pseudo data and refits: the kernels' inputs, prepared once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrcore.arrays import Flags, Floats, Integers
+from lrcore.mortality.apc.population_fit import PopulationFit
+from lrcore.scenarios.kernels.refit import refit
+from lrcore.scenarios.kernels.residuals import pseudo_deaths
+from lrcore.scenarios.kernels.score import Layout
+
+
+@dataclass(frozen=True, eq=False)
+class Refits:
+    parameters: Floats  # (scenario, parameter)
+    eta: Floats  # (scenario, year, age)
+    steps: Integers
+
+    @property
+    def converged(self) -> Flags:
+        return self.steps >= 0
+
+
+class Refitter:
+    def __init__(self, fit: PopulationFit) -> None:
+        self.fit = fit
+        self.predictor = predictor = fit.problem.predictor
+        oldest = predictor.years.first - predictor.ages.last
+        older_cohorts = predictor.cohorts.first - oldest if predictor.cohorts else 0
+        self._layout = Layout(*predictor.bounds, older_cohorts, predictor.years.size, predictor.ages.size)
+        free = predictor.free_directions
+        inverse = free @ np.linalg.solve(fit.problem.information(fit.parameters), free.T)
+        self._inverse_information = inverse.astype(np.float32)
+        self._residuals = fit.deviance_residuals[fit.problem.exposures > 0]
+
+    def resampled_deaths(self, generator: np.random.Generator, count: int) -> Floats:
+        """The dispersion that standardises a residual cancels when it is inverted, so it is left out."""
+        expected = self.fit.expected_deaths
+        draws = generator.bit_generator.random_raw((count, (expected.size + 1) // 2)).view(np.uint32)
+        deaths = np.empty((count, *expected.shape))
+        pseudo_deaths(draws, self._residuals, expected.ravel(), deaths.reshape(count, -1))
+        return deaths
+
+    def poisson_deaths(self, generator: np.random.Generator, count: int) -> Floats:
+        """With the observed deaths as the mean (Brouhns et al., 2005)."""
+        observed = self.fit.problem.deaths
+        return generator.poisson(observed, (count, *observed.shape)).astype(np.float64)
+
+    def refit(self, deaths: Floats, offsets: Floats | None = None, betas: Floats | None = None) -> Refits:
+        """`offsets` and `betas` replace the base fit's, for a book whose reference was refitted too."""
+        count, problem = len(deaths), self.fit.problem
+        offsets = problem.offset[None] if offsets is None else offsets
+        betas = self.fit.effects.beta[None] if betas is None else betas
+        result = Refits(np.empty((count, self.predictor.size)), np.empty(deaths.shape), np.empty(count, np.int64))
+        refit(
+            self._layout,
+            self.fit.parameters,
+            self._inverse_information,
+            self.predictor.constraints,
+            problem.exposures.ravel(),
+            _flat_rows(deaths),
+            _flat_rows(offsets),
+            _flat_rows(betas),
+            result.parameters,
+            _flat_rows(result.eta),
+            result.steps,
+        )
+        return result
+
+
+def _flat_rows(array: Floats) -> Floats:
+    return np.ascontiguousarray(array).reshape(len(array), -1)

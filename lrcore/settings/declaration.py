@@ -1,0 +1,97 @@
+"""How a setting is declared, so that a sheet, the command line and Python all read it the same way."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from lrcore.errors import InputError, located
+from lrcore.values import choice, is_blank, whole_number
+
+# Names and values as a user typed them.
+Pairs = tuple[tuple[object, object], ...]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`parse` takes what a user typed, or its own result. `unset` says what a default of None does."""
+
+    help: str
+    parse: Callable[[Any], Any]
+    choices: tuple[str, ...] = ()
+    unset: str = ""
+    limits: tuple[float, float] | None = None
+    percentage: bool = False
+
+    def field(self, default: Any = None) -> Any:
+        return dataclasses.field(default=default, metadata={"setting": self})
+
+
+def one_of(names: Iterable[str], help: str, aliases: Mapping[str, str] | None = None, unset: str = "") -> Setting:
+    options = {name: name for name in names}
+    return Setting(help, lambda value: choice(value, options, "choice", aliases), tuple(options), unset)
+
+
+def whole(help: str, lowest: int, highest: int, unset: str = "") -> Setting:
+    return Setting(help, lambda value: whole_number(value, lowest, highest), unset=unset, limits=(lowest, highest))
+
+
+def spoken(name: str) -> str:
+    """A setting's name as sheets and messages write it."""
+    return name.replace("_", " ")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declared:
+    """A group of settings, each parsed and checked when the group is made."""
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            value = getattr(self, field.name)
+            if is_blank(value):
+                value = field.default
+            if value is not None:
+                with located(f"Setting '{spoken(field.name)}'"):
+                    value = field.metadata["setting"].parse(value)
+            object.__setattr__(self, field.name, value)
+
+    @classmethod
+    def declared(cls) -> dict[str, Setting]:
+        return {field.name: field.metadata["setting"] for field in dataclasses.fields(cls)}
+
+    @classmethod
+    def defaults(cls) -> dict[str, Any]:
+        return {field.name: field.default for field in dataclasses.fields(cls)}
+
+    @classmethod
+    def name_of(cls, label: object) -> str:
+        return choice(label, {spoken(name): name for name in cls.declared()}, "setting")
+
+    @classmethod
+    def given(cls, pairs: Iterable[tuple[object, object]]) -> dict[str, Any]:
+        """The values by their Python names, without the blank ones."""
+        values: dict[str, Any] = {}
+        for label, value in pairs:
+            name = cls.name_of(label)
+            if name in values:
+                raise InputError(f"Setting '{spoken(name)}' is given twice. Delete one.")
+            values[name] = value
+        return {name: value for name, value in values.items() if not is_blank(value)}
+
+    @classmethod
+    def from_pairs(cls, pairs: Iterable[tuple[object, object]]) -> Self:
+        return cls(**cls.given(pairs))
+
+    def as_cells(self) -> dict[str, float | str | None]:
+        """Each value as a number or text that parses back to it."""
+        return {name: _as_cell(getattr(self, name)) for name in self.declared()}
+
+
+def _as_cell(value: object) -> float | str | None:
+    if value == float("inf"):
+        return "infinite"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if hasattr(value, "as_cell"):
+        return value.as_cell()
+    return value if value is None or isinstance(value, int | float) else str(value)

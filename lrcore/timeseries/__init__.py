@@ -1,0 +1,1 @@
+"""Processes for period and cohort effects."""
