@@ -50,9 +50,7 @@ class WorksheetFunction:
 FUNCTIONS: dict[str, WorksheetFunction] = {}
 
 
-def worksheet_function(
-    *, example: str, heavy: bool = False
-) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def worksheet_function(*, example: str, heavy: bool = False) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Register a function and make it take and return cell values.
 
     The docstring's first paragraph is the wizard's description; the rest goes to the reference.

@@ -1,0 +1,55 @@
+"""The ranges that the functions' examples name, made from the built-in simulated data."""
+
+import functools
+import re
+from collections.abc import Callable
+from typing import Any
+
+from lrcore.data.simulated import simulated_experience
+from lrcore.mortality.apc.years import REFERENCE_WINDOW
+from lrcore.values import Span
+from xl_addin.udfs.declaration import FUNCTIONS, WorksheetFunction
+
+_ARGUMENT = re.compile(r'\s*("[^"]*"|\{[^}]*\}|[^,]*?)\s*(?:,|$)')
+
+
+@functools.cache
+def example_range(name: str) -> list[list[Any]]:
+    return EXAMPLE_RANGES[name]()
+
+
+def _data(index: int) -> list[list[Any]]:
+    data = simulated_experience()[index]
+    years = Span(max(data.years.first, data.years.last - REFERENCE_WINDOW + 1), data.years.last)
+    return data.select(Span(60, 89), years).table()
+
+
+def _scenarios() -> list[list[float]]:
+    return FUNCTIONS["LR_SIMULATE"].call(*example_arguments(FUNCTIONS["LR_SIMULATE"]))
+
+
+EXAMPLE_RANGES: dict[str, Callable[[], list[list[Any]]]] = {
+    "reference": lambda: _data(0),
+    "book": lambda: _data(1),
+    "model": lambda: FUNCTIONS["LR_FIT"].call("M7-M5", example_range("reference"), example_range("book")),
+    "plan": lambda: [["age", "lives", "term"], [65.0, 100000.0, 25.0]],
+    "settings": lambda: [["scenarios", 250.0], ["interest", 0.01]],
+    "liability": lambda: [row[:1] for row in _scenarios()],
+    "instruments": lambda: [row[1:] for row in _scenarios()],
+}
+
+
+def example_arguments(function: WorksheetFunction) -> list[Any]:
+    """The cell values that Excel would pass for the function's example."""
+    inside = function.example.removeprefix(f"={function.name}(").removesuffix(")")
+    return [_value(text) for text in _ARGUMENT.findall(inside)[:-1]]
+
+
+def _value(text: str) -> Any:
+    if not text:
+        return None
+    if text.startswith('"'):
+        return text[1:-1]
+    if text.startswith("{"):
+        return [[_value(item.strip()) for item in row.split(",")] for row in text[1:-1].split(";")]
+    return example_range(text) if text[0].isalpha() else float(text)

@@ -1,0 +1,85 @@
+"""Fitting a model and reading survival from it."""
+
+from typing import Annotated
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.blocks import BlockRows
+from lrcore.cashflows.index import index_value
+from lrcore.data import Table
+from lrcore.mortality.catalogue import KINDS, Kind
+from lrcore.settings.catalogue import MAX_AGE
+from lrcore.values import choice, listed
+from xl_addin.udfs.arguments import (
+    Age,
+    Model,
+    RatesOrNone,
+    RiskPremium,
+    SettingPairs,
+    WhichPopulation,
+    each,
+    numbers,
+    single,
+    table,
+)
+from xl_addin.udfs.declaration import worksheet_function
+
+
+@worksheet_function(example='=LR_FIT("M7-M5", reference, book)', heavy=True)
+def LR_FIT(
+    model_name: Annotated[Kind, single(f"{listed(KINDS)}.", lambda name: choice(name, KINDS, "model"))],
+    reference: Annotated[Table, table("National data, with the headings year, age, deaths and exposure.")],
+    book: Annotated[Table | None, table("The scheme's data, laid out in the same way.")] = None,
+    settings: SettingPairs = (),
+) -> BlockRows:
+    """Fits a mortality model and spills its parameter block, with any warnings at the top.
+
+    Pass the block to other functions as their model. A fit that does not converge is an error.
+    """
+    return model_name.fit(reference, book, settings)
+
+
+@worksheet_function(example="=LR_SURVIVAL(model, 65, {10,20,25})")
+def LR_SURVIVAL(
+    model: Model,
+    age: Age,
+    term: Annotated[Floats, numbers("Years from today; fractions are allowed.", 0, MAX_AGE)],
+    risk_premium: RiskPremium = 0.0,
+    population: WhichPopulation = "reference",
+) -> Floats:
+    """The probability that a life of a given age survives a given term.
+
+    An age-period-cohort model gives its central projection.
+    """
+    ages, terms, premiums = np.broadcast_arrays(age, term, risk_premium)
+    survival = np.empty(terms.shape)
+    for one_age, premium in sorted(set(zip(ages.ravel().tolist(), premiums.ravel().tolist(), strict=True))):
+        chosen = (ages == one_age) & (premiums == premium)
+        survival[chosen] = model.survival(one_age, terms[chosen], population, premium)
+    return survival
+
+
+@worksheet_function(example='=LR_INDEX(model, 65, "1%")')
+def LR_INDEX(
+    model: Model,
+    age: Age,
+    rates: RatesOrNone = None,
+    max_age: Annotated[
+        Floats | None,
+        numbers("The age of the last payment. Default: the end of the model's ages.", 0, MAX_AGE),
+    ] = None,
+    start_age: Annotated[
+        Floats | None, numbers("For a deferred index, the age a year before the first payment.", 0, MAX_AGE)
+    ] = None,
+    risk_premium: RiskPremium = 0.0,
+    population: WhichPopulation = "reference",
+) -> Floats:
+    """The value of 1 a year, paid in arrears while a life survives. Without rates, the survival index."""
+    return each(
+        lambda x, last, start, premium: index_value(model, x, rates, last, start, premium, population),
+        age,
+        max_age,
+        start_age,
+        risk_premium,
+    )

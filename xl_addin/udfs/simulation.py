@@ -1,0 +1,89 @@
+"""Scenarios of a plan and its hedging instruments."""
+
+import functools
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.blocks import BlockRows, remarks
+from lrcore.cashflows.tables import read_instruments, read_plan
+from lrcore.cashflows.valuation import horizon, value
+from lrcore.data import Table
+from lrcore.errors import located
+from lrcore.scenarios.from_cells import scenario_source
+from lrcore.settings.declaration import Pairs
+from xl_addin.cells import Rows
+from xl_addin.udfs.arguments import SettingPairs, cells, table
+from xl_addin.udfs.declaration import worksheet_function
+
+SimulatedModel = Annotated[Rows, cells("A parameter block or preset; or a model's name, to fit it to the data.")]
+PlanTable = Annotated[Rows, cells("The pensioners, under the headings age, lives and term.")]
+InstrumentTable = Annotated[
+    Rows, cells("One to a row, under the headings type, age and term; or just a type, such as swap.")
+]
+Reference = Annotated[Table | None, table("The reference data, which a bootstrap needs.")]
+Book = Annotated[Table | None, table("The book data, which a bootstrap needs.")]
+
+
+@dataclass(frozen=True, eq=False)
+class _Simulation:
+    present_values: Floats
+    notes: BlockRows
+
+
+@worksheet_function(example='=LR_SIMULATE(model, plan, "swap", settings, reference, book)', heavy=True)
+def LR_SIMULATE(
+    model: SimulatedModel,
+    plan: PlanTable,
+    instruments: InstrumentTable,
+    settings: SettingPairs = (),
+    reference: Reference = None,
+    book: Book = None,
+) -> Floats:
+    """Spills a row per scenario: the liability's present value per life, then each instrument's per unit notional.
+
+    The default simulation is a residual bootstrap, which needs the data. Without the data, set simulation to
+    parametric. LR_SIMULATION_NOTES gives the best estimate and the warnings of the same run.
+    """
+    return _simulate(model, plan, instruments, settings, reference, book).present_values
+
+
+@worksheet_function(example='=LR_SIMULATION_NOTES(model, plan, "swap", settings, reference, book)', heavy=True)
+def LR_SIMULATION_NOTES(
+    model: SimulatedModel,
+    plan: PlanTable,
+    instruments: InstrumentTable,
+    settings: SettingPairs = (),
+    reference: Reference = None,
+    book: Book = None,
+) -> BlockRows:
+    """The best estimate, the count of redrawn refits and the warnings of LR_SIMULATE with the same arguments."""
+    return _simulate(model, plan, instruments, settings, reference, book).notes
+
+
+@functools.lru_cache(maxsize=8)
+def _simulate(
+    model: Rows,
+    plan_rows: Rows,
+    instrument_rows: Rows,
+    pairs: Pairs,
+    reference: Table | None,
+    book: Table | None,
+) -> _Simulation:
+    source = scenario_source(model, pairs, reference, book)
+    with located("plan"):
+        plan = read_plan(plan_rows, source.settings)
+    with located("instruments"):
+        instruments = read_instruments(instrument_rows, plan)
+    scenarios = source.simulate(horizon(plan, instruments))
+    valuation = value(plan, instruments, scenarios, source.settings.interest.rates)
+    notes: BlockRows = [
+        ("best estimate", valuation.best_estimate),
+        ("scenarios", scenarios.count),
+        ("redrawn", scenarios.redrawn),
+        ("failed refits", scenarios.failed_refits),
+        *remarks({}, (*source.warnings, *scenarios.warnings)),
+    ]
+    return _Simulation(np.column_stack([valuation.liability, valuation.instruments]), notes)
