@@ -1,0 +1,59 @@
+"""The `longevity` command."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from textwrap import fill
+from typing import NoReturn
+
+from lrcore.errors import InputError
+from xl_addin.addin import commands as addin_commands
+from xl_addin.cli import job_commands
+from xl_addin.jobs.text import WIDTH
+
+BAD_INPUT = 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[:1].upper()}{message[1:]}. See '{self.prog} --help'.")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = _Parser(
+        prog="longevity",
+        description="Longevity for Excel: mortality models, longevity derivatives and index hedging.",
+        epilog="Start with 'longevity demo'. Each command has its own --help.",
+    )
+    parser.add_argument("--version", action="version", version=f"longevity {version('longevity-xl')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    job_commands.register(commands)
+    addin_commands.register(commands)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A console's code page may lack a character of the user's file names.
+            stream.reconfigure(errors="replace")
+    try:
+        parser = _parser()
+        options, unknown = parser.parse_known_args(arguments)
+        if unknown:
+            job_commands.explain_unknown(options, unknown)
+            parser.error(f"unrecognised arguments: {' '.join(unknown)}")
+        if "run" not in options:
+            parser.print_help()
+            return 0
+        return options.run(options)
+    except InputError as error:
+        message = f"Error: {error}"
+        wrapped = fill(message, WIDTH, break_long_words=False, break_on_hyphens=False)
+        print(wrapped if sys.stderr.isatty() else message, file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return 130

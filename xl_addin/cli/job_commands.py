@@ -1,0 +1,122 @@
+"""A command for each job, with a flag for each of its inputs and settings."""
+
+import argparse
+import itertools
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from lrcore.data import source_file
+from lrcore.errors import InputError
+from lrcore.values import listed
+from xl_addin.cli.terminal import progress_bar, show
+from xl_addin.files import check_output
+from xl_addin.jobs.catalogue import JOBS
+from xl_addin.jobs.job import Job, Sources
+from xl_addin.report.workbook import workbook_pages
+
+
+def register(commands: Any) -> None:
+    demo = _add_command(commands, "demo", "A basis-risk study on built-in simulated data.", JOBS["study"])
+    demo.set_defaults(demo=True)
+    _add_settings(demo, JOBS["study"])
+    for job in JOBS.values():
+        parser = _add_command(commands, job.name, job.help, job)
+        _add_inputs(parser, job)
+        _add_settings(parser, job)
+
+
+def explain_unknown(options: argparse.Namespace, unknown: Sequence[str]) -> None:
+    """Raise the error that suggests the nearest setting, if a stray flag is the trouble."""
+    for flag in unknown:
+        if "job" in options and flag.startswith("--"):
+            name = options.job.settings.name_of(flag[2:].partition("=")[0])
+            if flag.partition("=")[0] != _flag(name):
+                raise InputError(f"On the command line, write {flag} as {_flag(name)}.")
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _add_command(commands: Any, name: str, help: str, job: Job) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name, help=help, description=help, usage=f"longevity {name} [options]", allow_abbrev=False
+    )
+    parser.add_argument("--out", type=Path, metavar="FILE.xlsx", help="Save a results workbook.")
+    parser.add_argument("--json", action="store_true", help="Print the results as one JSON object.")
+    parser.set_defaults(run=_run, job=job)
+    return parser
+
+
+def _add_inputs(parser: argparse.ArgumentParser, job: Job) -> None:
+    group = parser.add_argument_group("inputs")
+    for item in job.inputs:
+        several = " One table, or two files: deaths, then exposures." if item.most_files == 2 else ""
+        group.add_argument(
+            _flag(item.name),
+            type=Path,
+            nargs="+",
+            metavar="FILE",
+            help=(item.help + several).replace("%", "%%"),
+        )
+    group.add_argument("--demo", action="store_true", help="Use built-in simulated data instead.")
+
+
+def _add_settings(parser: argparse.ArgumentParser, job: Job) -> None:
+    group, defaults = parser.add_argument_group("settings"), job.settings.defaults()
+    for name, setting in job.settings.declared().items():
+        choices = f" One of {listed(setting.choices)}." if setting.choices else ""
+        default = setting.unset if defaults[name] is None else defaults[name]
+        help = f"{setting.help}{choices}" + (f" Default: {default}." if default != "" else "")
+        group.add_argument(_flag(name), metavar="X", help=help.replace("%", "%%"))
+
+
+def _run(options: argparse.Namespace) -> int:
+    job: Job = options.job
+    given = {name: value for name in job.settings.declared() if (value := getattr(options, name)) is not None}
+    files = {item.name: paths for item in job.inputs if (paths := getattr(options, item.name, None))}
+    settings = job.settings(**({**job.example_settings, **given} if options.demo else given))
+    out = options.out or (
+        _unused_name(f"longevity-{'demo' if job.name == 'study' else job.name}") if options.demo else None
+    )
+    if out:
+        check_output(out, ".xlsx", [source_file(path) for paths in files.values() for path in paths])
+    sources = _example_sources(job, settings, files) if options.demo else _checked(job, files)
+
+    with progress_bar() as progress:
+        outcome = job.run(settings, sources, progress)
+        if out:
+            from xl_addin.report.xlsx import write_workbook
+
+            progress("Writing the workbook", 0, 0)
+            write_workbook(out, workbook_pages(job, outcome))
+    show(outcome, options.json)
+    print(
+        f"Saved {out}" if out else "Add --out FILE.xlsx for a workbook.",
+        file=sys.stderr if options.json else sys.stdout,
+    )
+    return 0
+
+
+def _example_sources(job: Job, settings: object, files: Sources) -> Sources:
+    if files:
+        raise InputError(f"--demo uses built-in data. Leave out either it or {_flag(next(iter(files)))}.")
+    return {name: [rows.as_table()] for name, rows in job.example(settings).items()}
+
+
+def _checked(job: Job, files: Sources) -> Sources:
+    for item in job.inputs:
+        count = len(files.get(item.name, ()))
+        if item.required and not count:
+            raise InputError(f"{_flag(item.name)} FILE is missing. {item.help} To try built-in data, use --demo.")
+        if count > item.most_files:
+            raise InputError(f"{_flag(item.name)} has {count} files but takes at most {item.most_files}.")
+    return files
+
+
+def _unused_name(stem: str) -> Path:
+    """The user did not name this file, so it must not replace one that they may have worked in."""
+    names = (Path(f"{stem}{f'-{i}' if i > 1 else ''}.xlsx") for i in itertools.count(1))
+    return next(name for name in names if not name.exists())

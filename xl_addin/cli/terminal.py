@@ -1,0 +1,69 @@
+"""What a job shows in the terminal. Only results go to standard output."""
+
+import json
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from textwrap import fill
+from typing import Any
+
+from lrcore.progress import Progress
+from xl_addin.jobs.job import Outcome
+from xl_addin.jobs.text import WIDTH
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A line for each step of unknown length, and a bar for counted work that lasts."""
+    from tqdm import tqdm
+
+    bars: dict[str, Any] = {}
+
+    def report(activity: str, done: int, total: int) -> None:
+        for other in bars.keys() - {activity}:
+            bars.pop(other).close()
+        if not total:
+            print(f"{activity}...", file=sys.stderr, flush=True)
+            return
+        if activity not in bars:
+            # A log file gets a line now and then, not ten a second.
+            interval = 0.1 if sys.stderr.isatty() else 5
+            layout = "{desc} {percentage:3.0f}% |{bar:30}| {remaining} left"
+            bars[activity] = tqdm(
+                desc=activity,
+                total=total,
+                leave=False,
+                delay=interval,
+                mininterval=interval,
+                bar_format=layout,
+            )
+        bars[activity].update(done - bars[activity].n)
+
+    try:
+        yield report
+    finally:
+        for bar in bars.values():
+            bar.close()
+
+
+def show(outcome: Outcome, as_json: bool) -> None:
+    if as_json:
+        everything = {
+            **outcome.figures,
+            "settings": outcome.settings.as_cells(),
+            "warnings": list(outcome.warnings),
+        }
+        print(json.dumps(_without_nan(everything), indent=2, allow_nan=False))
+    else:
+        print(f"\n{outcome.summary}\n", flush=True)
+    for warning in outcome.warnings:
+        print(fill(f"Warning: {warning}", WIDTH, subsequent_indent="  "), file=sys.stderr)
+
+
+def _without_nan(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_nan(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_nan(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,50 @@
+"""A study's results as --json prints them."""
+
+from typing import Any
+
+from lrcore.hedging.effectiveness import Reduction
+from lrcore.mortality.apc.population_fit import PopulationFit
+from lrcore.mortality.model import Population
+from lrcore.study import Study
+
+
+def figures(study: Study) -> dict[str, Any]:
+    model, scenarios = study.fit.model, study.scenarios
+    assert study.fit.book
+    assert model.book
+    return {
+        "reference": _population(study, study.fit.reference, "reference"),
+        "book": _population(study, study.fit.book, "book") | {"largest_root": float(model.book.process.largest_root)},
+        "valuation_year": model.valuation_year,
+        "best_estimate": study.best_estimate,
+        "instruments": [instrument.label for instrument in study.instruments],
+        "hedge_ratio": study.hedge_ratio.tolist(),
+        "hedge_ratio_standard_error": study.hedge_ratio_error.tolist(),
+        "risk_reduction": by_measure(study.risk_reduction, "share"),
+        "risk_reduction_standard_error": by_measure(study.risk_reduction, "standard_error"),
+        "risk_reduction_fresh": by_measure(study.fresh_reduction, "share"),
+        "unhedged_risk": by_measure(study.risk_reduction, "unhedged"),
+        "hedged_risk": by_measure(study.risk_reduction, "hedged"),
+        "yearly_risk_reduction": {_key(name): shares.tolist() for name, shares in study.yearly_reduction.items()},
+        "redrawn": scenarios.redrawn,
+        "kept_non_stationary": scenarios.kept_non_stationary,
+        "failed_refits": scenarios.failed_refits,
+    }
+
+
+def by_measure(reductions: dict[str, Reduction], figure: str) -> dict[str, float]:
+    return {_key(name): getattr(reduction, figure) for name, reduction in reductions.items()}
+
+
+def _key(measure: str) -> str:
+    return measure.replace("-", "_")
+
+
+def _population(study: Study, fit: PopulationFit, population: Population) -> dict[str, Any]:
+    deaths = study.scenarios.central.death_probabilities(study.plan.cohorts[0], population)
+    return {
+        "source": fit.data.source,
+        "years": list(fit.data.years),
+        **fit.statistics(),
+        "survival_to_term": float((1 - deaths).prod()),
+    }

@@ -1,0 +1,122 @@
+"""A study's result sheets."""
+
+import math
+
+import numpy as np
+
+from lrcore.hedging.measures import MEASURES
+from lrcore.study import Study
+from lrcore.values import Span
+from xl_addin.jobs.study.wording import TITLE, answer, basis, data_note, measure_label
+from xl_addin.report import styles
+from xl_addin.report.charts import axis_over, bin_edges, bin_shares
+from xl_addin.report.fit_pages import fit_page, residuals_page
+from xl_addin.report.page import Axis, Chart, Page, Series
+from xl_addin.report.what_if import Hedge, distribution_chart, scenario_pages
+
+
+def pages(study: Study) -> list[Page]:
+    valuation, note = study.valuation, data_note(study)
+    labels = [instrument.label for instrument in study.instruments]
+    hedge = Hedge(
+        valuation.liability,
+        valuation.instruments,
+        labels,
+        study.hedge_ratio,
+        study.best_estimate,
+        study.settings.level,
+    )
+    cash_flows, distribution = _cash_flows(study, hedge)
+    return [
+        _summary(study, distribution),
+        fit_page(study.fit, note),
+        *scenario_pages(hedge, note),
+        cash_flows,
+        residuals_page(study.fit, note),
+    ]
+
+
+def _summary(study: Study, distribution: Chart) -> Page:
+    page = Page("Summary")
+    page.title(TITLE, basis(study))
+    page.paragraph(answer(study), styles.ANSWER)
+    page.warnings(study.warnings)
+
+    page.heading("The hedge")
+    facts = [
+        (
+            "Best estimate",
+            study.best_estimate,
+            styles.VALUE,
+            "Present value per life of a pension of 1 a year.",
+        )
+    ]
+    for instrument, weight, error in zip(study.instruments, study.hedge_ratio, study.hedge_ratio_error, strict=True):
+        total = "" if math.isinf(study.plan.lives) else f"; {weight * study.plan.lives:,.0f} in all"
+        facts.append(
+            (
+                instrument.label,
+                weight,
+                styles.VALUE,
+                f"Notional per life (standard error {error:.4f}){total}.",
+            )
+        )
+    if study.settings.simulation != "parametric":
+        facts.append(("Refits redrawn", study.scenarios.redrawn, styles.COUNT, "Their book process was explosive."))
+    page.names["hedge_ratio"] = page.facts(facts).rows(1, len(study.instruments))
+
+    page.heading(
+        "Risk per life",
+        "Tail measures are taken from the best estimate. The last column tries the same hedge on scenarios that "
+        "played no part in choosing it.",
+    )
+    rows = [
+        [
+            measure_label(name, study.settings.level),
+            r.unhedged,
+            r.hedged,
+            r.share,
+            r.standard_error,
+            study.fresh_reduction[name].share,
+        ]
+        for name, r in study.risk_reduction.items()
+    ]
+    body = page.table(
+        ["Measure", "Unhedged", "Hedged", "Reduction", "Standard error", "On fresh scenarios"],
+        rows,
+        [styles.LABEL, styles.VALUE, styles.VALUE, styles.PERCENT, styles.FINE_PERCENT, styles.PERCENT],
+    )
+    page.names["risk_reduction"] = body.column(3)
+    page.chart(distribution)
+    return page
+
+
+def _cash_flows(study: Study, hedge: Hedge) -> tuple[Page, Chart]:
+    page = Page("Cash flows", widths=(12, 17, 17, 17, 17, 17))
+    page.title(
+        "Each year's cash flow",
+        f"The risk reduction in each year's net payment, with the study's notional. {data_note(study)}",
+    )
+    place = page.reserve()
+    central = study.valuation.central_flows
+    years = Span(1, len(central))
+    shares = np.array([study.yearly_reduction[name] for name in MEASURES])
+    labels = [measure_label(name, study.settings.level) for name in MEASURES]
+    body = page.table(
+        ["Year", "Expected payment per life", *labels],
+        np.column_stack([years.values, central, shares.T]).tolist(),
+        [styles.YEAR, styles.VALUE, styles.PERCENT],
+    )
+    series = [Series(label, body.column(0), body.column(2 + i)) for i, label in enumerate(labels)]
+    x = axis_over("Years from the valuation date", years)
+    page.chart(Chart("Risk reduction year by year", x, Axis("Risk reduction", "0%", highest=1), series), place)
+
+    page.heading("Distribution of the present value", "The figures behind the summary's chart.")
+    edges = bin_edges(hedge.liability, hedge.hedged)
+    bins = [(edges[:-1] + edges[1:]) / 2, bin_shares(hedge.liability, edges), bin_shares(hedge.hedged, edges)]
+    table = page.table(
+        ["Present value", "Unhedged", "Hedged"],
+        np.transpose(bins).tolist(),
+        [styles.YEAR.showing("0.0000"), styles.FINE_PERCENT],
+    )
+    return page, distribution_chart(table, edges, "The liability before and after hedging")

@@ -1,0 +1,128 @@
+"""Sheets on an age-period-cohort fit: statistics, parameters, improvement and residuals."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.mortality.apc.block import effect_series
+from lrcore.mortality.apc.fit import Fit
+from lrcore.mortality.apc.improvement import HORIZON
+from lrcore.mortality.apc.population_fit import PopulationFit
+from lrcore.timeseries.block import process_rows
+from lrcore.values import Span
+from xl_addin.report import styles
+from xl_addin.report.charts import axis_over
+from xl_addin.report.page import Area, Axis, Chart, Page, Series
+
+_STATISTICS = {
+    "log_likelihood": ("Log-likelihood", styles.AMOUNT),
+    "deviance": ("Deviance", styles.AMOUNT),
+    "dispersion": ("Dispersion", styles.RATIO),
+    "aic": ("AIC", styles.AMOUNT),
+    "bic": ("BIC", styles.AMOUNT),
+    "parameters": ("Free parameters", styles.COUNT),
+    "cells": ("Cells with weight", styles.COUNT),
+}
+_INDEXES = {"alpha": "Age", "beta": "Age", "kappa": "Year", "gamma": "Year of birth"}
+
+
+def _populations(fit: Fit) -> dict[str, PopulationFit]:
+    return {"Reference": fit.reference} | ({"Book": fit.book} if fit.book else {})
+
+
+def fit_page(fit: Fit, note: str) -> Page:
+    page = Page("Fit")
+    page.title(f"The fit of {fit.model.name}", note)
+    populations = _populations(fit)
+    page.heading("Goodness of fit", "By maximum likelihood; converged. A dispersion near 1 leaves only Poisson noise.")
+    statistics = [population.statistics() for population in populations.values()]
+    body = page.table(
+        ["Statistic", *populations],
+        [[label, *(values[name] for values in statistics)] for name, (label, _) in _STATISTICS.items()],
+        [styles.LABEL, styles.AMOUNT],
+    )
+    page.restyle_rows(body, [look for _, look in _STATISTICS.values()])
+
+    charted = {
+        "Reference kappa1": "The reference's period effect",
+        "Reference gamma": "The reference's cohort effect",
+    }
+    if fit.book:
+        charted["Book kappa1"] = "The book's gap to the reference"
+    improvement_place, places = page.reserve(), {name: page.reserve() for name in charted}
+    _time_series(page, fit)
+    _improvement(page, fit, improvement_place)
+    for name, (index, span, area) in _parameters(page, populations).items():
+        if name in charted:
+            series = Series(name, area.column(-area.left), area)
+            values = _all_series(populations)[index][name][1]
+            page.chart(Chart(charted[name], axis_over(index, span), axis_over(name, values), [series]), places[name])
+    return page
+
+
+def _time_series(page: Page, fit: Fit) -> None:
+    model = fit.model
+    processes = {
+        "period": model.period_process,
+        "cohort": model.cohort_process,
+        "book": model.book and model.book.process,
+    }
+    for name, fitted in processes.items():
+        if fitted:
+            page.heading(f"{name.capitalize()} process: {fitted.process.description}")
+            rows = process_rows(name, fitted)
+            if fitted.process.order:
+                rows.append(("largest root (stationary below 1)", float(fitted.largest_root)))
+            page.table(["Parameter", "Estimate"], rows, [styles.LABEL, styles.FIGURE.showing("0.0000E+00")])
+
+
+def _improvement(page: Page, fit: Fit, place: Area) -> None:
+    improvement = fit.improvement
+    page.heading("Yearly improvement in the reference's death rate")
+    labels = [f"Seen in {fit.reference.data.years}", f"Projected, next {HORIZON} years"]
+    rows = np.column_stack([improvement.ages.values, improvement.historical, improvement.implied]).tolist()
+    body = page.table(["Age", *labels], rows, [styles.YEAR, styles.FINE_PERCENT])
+    series = [Series(label, body.column(0), body.column(i)) for i, label in enumerate(labels, 1)]
+    x, y = axis_over("Age", improvement.ages), Axis("Fall in the death rate a year", "0.0%")
+    page.chart(Chart("Improvement: what the data showed and what the model projects", x, y, series), place)
+
+
+def _all_series(populations: dict[str, PopulationFit]) -> dict[str, dict[str, tuple[Span, Floats]]]:
+    """The estimated series, grouped by what they run over."""
+    groups: dict[str, dict[str, tuple[Span, Floats]]] = {}
+    for owner, fit in populations.items():
+        for name, span, values in effect_series(fit.problem.predictor.specification, fit.effects):
+            groups.setdefault(_INDEXES[name.rstrip("123456789")], {})[f"{owner} {name}"] = span, values
+    return groups
+
+
+def _parameters(page: Page, populations: dict[str, PopulationFit]) -> dict[str, tuple[str, Span, Area]]:
+    areas = {}
+    for index, group in _all_series(populations).items():
+        page.heading(f"Parameters by {index.lower()}")
+        whole = next(iter(group.values()))[0]
+        table = np.full((whole.size, len(group) + 1), np.nan)
+        table[:, 0] = whole.values
+        for column, (span, values) in enumerate(group.values(), 1):
+            table[span.within(whole), column] = values
+        body = page.table([index, *group], table.tolist(), [styles.YEAR, styles.FINE])
+        for column, (name, (span, _)) in enumerate(group.items(), 1):
+            areas[name] = index, span, body.column(column).rows(span.first - whole.first, span.size)
+    return areas
+
+
+def residuals_page(fit: Fit, note: str) -> Page:
+    ages = fit.model.ages
+    page = Page("Residuals", widths=(7, *[4.7] * ages.size), landscape=True)
+    page.title(
+        "Standardised deviance residuals",
+        f"Red: more deaths than fitted; blue: fewer. A good fit shows no bands or patches. {note}",
+    )
+    look = replace(styles.FIGURE, number_format="0.0", size=9, ruled=False)
+    for name, population in _populations(fit).items():
+        page.heading(f"{name}, by year and age")
+        rows = np.column_stack([population.data.years.values, population.standardised_residuals]).tolist()
+        body = page.table(["Year", *ages.values], rows, [styles.YEAR, look])
+        page.heat_maps.append((replace(body, left=1, width=ages.size), 3.0))
+    return page

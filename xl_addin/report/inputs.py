@@ -1,0 +1,77 @@
+"""The input sheets of any job. A results workbook has them too, so it can be run again."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from lrcore.settings.declaration import Declared, spoken
+from xl_addin.jobs.job import DataInput, Job, SourcedRows
+from xl_addin.report import styles
+from xl_addin.report.page import Page, Validation
+
+INPUTS_SHEET = "Inputs"
+WORKBOOK_FORMAT = 1
+
+
+def input_pages(job: Job, settings: Declared, tables: dict[str, SourcedRows]) -> tuple[Page, list[Page]]:
+    """The settings, and a sheet for each table that is given."""
+    data = [data_page(item, tables[item.name]) for item in job.inputs if item.name in tables]
+    return settings_page(job, settings), data
+
+
+def settings_page(job: Job, settings: Declared) -> Page:
+    page = Page(INPUTS_SHEET, widths=(20, 20, 62))
+    page.title(
+        f"{job.title}: inputs",
+        "Change the yellow cells; a blank one takes its default. Results change only when the study is run "
+        "again, from the Longevity tab or with: longevity study WORKBOOK.xlsx",
+    )
+    page.heading("Settings")
+    declared, cells = settings.declared(), settings.as_cells()
+    rows = []
+    for name, setting in declared.items():
+        look = styles.INPUT.showing(_number_format(cells[name], setting.percentage))
+        rows.append(
+            (
+                spoken(name),
+                cells[name],
+                look,
+                setting.help + (f" Blank: {setting.unset}." if setting.unset else ""),
+            )
+        )
+    values = page.facts(rows)
+    page.names["settings"] = replace(values, left=0, width=2)
+    for row, (name, setting) in enumerate(declared.items()):
+        page.names[f"setting_{name}"] = values.row(row)
+        page.validations.append(Validation(values.row(row), setting.help, setting.choices, setting.limits))
+    page.heading("This workbook")
+    page.facts(
+        [
+            ("job", job.name, styles.FIGURE, "What running this workbook does."),
+            ("format", WORKBOOK_FORMAT, styles.FIGURE, "The version of this layout."),
+        ]
+    )
+    return page
+
+
+def _number_format(value: object, percentage: bool) -> str:
+    if percentage:
+        return "0.0##%"
+    # Text format stops Excel from reading a range such as 10-12 as a date.
+    if isinstance(value, str) and "-" in value:
+        return "@"
+    return "#,##0" if isinstance(value, int) and value >= 3000 else "General"
+
+
+def data_page(item: DataInput, table: SourcedRows) -> Page:
+    headings, *rows = table.rows
+    width = max(14, 60 // len(headings))
+    page = Page(item.sheet, widths=[_width(column, width) for column in zip(*table.rows, strict=True)])
+    page.title(item.sheet, f"Source: {table.source}" if rows else item.help)
+    body = page.table(headings, rows, [replace(styles.INPUT, fill=None)], long=True)
+    page.names[item.sheet.lower().replace(" ", "_")] = body.rows(-1, len(rows) + 1)
+    return page
+
+
+def _width(column: Sequence[Any], least: int) -> float:
+    return max([least, *(min(len(cell), 40) + 2 for cell in column[1:] if isinstance(cell, str))])

@@ -1,0 +1,243 @@
+"""A sheet as plain data, laid out from top to bottom. Rows and columns count from 0.
+
+Text is always written as text: only a Formula is a formula.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from textwrap import wrap
+from typing import Any, Literal
+
+from xl_addin.report import styles
+from xl_addin.report.styles import Style
+
+ROW_POINTS = 15.0
+CHART_ROWS = 17
+# What fits on A4 at the scale that a portrait page of our usual width prints at.
+_PAGE_POINTS = 740
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A native formula and the value that it has, for readers that do not recalculate."""
+
+    text: str
+    value: float | str
+
+
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+@dataclass(frozen=True)
+class Area:
+    sheet: str
+    top: int
+    left: int
+    height: int = 1
+    width: int = 1
+
+    @property
+    def corners(self) -> tuple[int, int, int, int]:
+        return self.top, self.left, self.top + self.height - 1, self.left + self.width - 1
+
+    @property
+    def address(self) -> str:
+        top, left, bottom, right = self.corners
+        first, last = f"${column_letters(left)}${top + 1}", f"${column_letters(right)}${bottom + 1}"
+        return first if first == last else f"{first}:{last}"
+
+    @property
+    def reference(self) -> str:
+        return f"'{self.sheet}'!{self.address}"
+
+    def column(self, index: int) -> "Area":
+        return replace(self, left=self.left + index, width=1)
+
+    def row(self, index: int) -> "Area":
+        return replace(self, top=self.top + index, height=1)
+
+    def rows(self, first: int, count: int) -> "Area":
+        return replace(self, top=self.top + first, height=count)
+
+    def cell(self, row: int, column: int) -> "Area":
+        return self.row(row).column(column)
+
+
+@dataclass(frozen=True)
+class Block:
+    """Values with a style per column; or, if `merged`, one value across the area. NaN shows as a blank."""
+
+    area: Area
+    values: Sequence[Sequence[Any]]
+    styles: Sequence[Style]
+    merged: bool = False
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Area
+    y: Area
+    mark: Literal["line", "dashed", "dots"] = "line"
+    colour: str | None = None
+
+
+@dataclass(frozen=True)
+class Axis:
+    title: str
+    number_format: str = "General"
+    lowest: float | None = None
+    highest: float | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """For columns and bars, `x` is the axis of the categories."""
+
+    title: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    kind: Literal["scatter", "column", "bar"] = "scatter"
+
+
+@dataclass(frozen=True)
+class Validation:
+    """A drop-down of `choices`, or else a number within `limits`."""
+
+    area: Area
+    message: str
+    choices: tuple[str, ...] = ()
+    limits: tuple[float, float] | None = None
+
+
+@dataclass
+class Page:
+    """`widths` are in characters. `heat_maps` shade an area from blue at minus its limit to red at plus."""
+
+    name: str
+    widths: Sequence[float] = (32, 13, 13, 13, 13, 13)
+    landscape: bool = False
+    blocks: list[Block] = field(default_factory=list)
+    heights: dict[int, float] = field(default_factory=dict)
+    charts: list[tuple[Area, Chart]] = field(default_factory=list)
+    validations: list[Validation] = field(default_factory=list)
+    heat_maps: list[tuple[Area, float]] = field(default_factory=list)
+    names: dict[str, Area] = field(default_factory=dict)
+    heading_row: int | None = None
+    next_row: int = 0
+
+    def title(self, text: str, note: str = "") -> None:
+        self.heights[self.next_row] = 28
+        self.blocks.append(Block(self._take(1), [[text]], [styles.TITLE]))
+        if note:
+            self.paragraph(note, styles.NOTE)
+        self.gap()
+
+    def heading(self, text: str, note: str = "") -> None:
+        self.heights[self.next_row] = 20
+        self.blocks.append(Block(self._take(1), [[text]], [styles.HEADING]))
+        if note:
+            self.paragraph(note, styles.NOTE)
+
+    def paragraph(self, text: str, style: Style = styles.TEXT) -> None:
+        area = self._take(1, len(self.widths))
+        self._make_room(area.top, text, style, sum(self.widths), padding=8 if style.fill else 2)
+        self.blocks.append(Block(area, [[text]], [style], merged=True))
+
+    def warnings(self, warnings: Sequence[str]) -> None:
+        for warning in warnings:
+            self.paragraph(f"Warning: {warning}", styles.WARNING)
+        self.gap()
+
+    def gap(self) -> None:
+        self.next_row += 1
+
+    def facts(self, rows: Iterable[tuple[str, Any, Style, str]]) -> Area:
+        """A label, a value and a note to a row. Returns the values."""
+        top = self.next_row
+        for label, value, style, note in rows:
+            area = self._take(1, 2)
+            self.blocks.append(Block(area, [[label, value]], [styles.LABEL, style]))
+            beside = Area(self.name, area.top, 2, 1, len(self.widths) - 2)
+            self.blocks.append(
+                Block(beside, [[note]], [replace(styles.NOTE, ruled=True, align="left", indent=1)], merged=True)
+            )
+            self._make_room(area.top, label, styles.LABEL, self.widths[0])
+            self._make_room(area.top, note, styles.NOTE, sum(self.widths[2:]) - 2)
+        values = Area(self.name, top, 1, self.next_row - top)
+        self.gap()
+        return values
+
+    def table(
+        self,
+        headings: Sequence[Any],
+        rows: Sequence[Sequence[Any]],
+        looks: Sequence[Style],
+        long: bool = False,
+    ) -> Area:
+        """Returns the body. A `long` table's headings stay in view and print on every page.
+
+        The last of `looks` serves any further columns.
+        """
+        looks = [*looks, *[looks[-1]] * (len(headings) - len(looks))]
+        head = self._take(1, len(headings))
+        heading_styles = [replace(styles.COLUMN_HEADING, align=look.align) for look in looks]
+        self.blocks.append(Block(head, [headings], heading_styles))
+        body = self._take(len(rows), len(headings))
+        self.blocks.append(Block(body, rows, looks))
+        for column, (heading, look) in enumerate(zip(headings, looks, strict=True)):
+            self._make_room(head.top, heading, styles.COLUMN_HEADING, self.widths[column])
+            if look.wrap:
+                for row, values in enumerate(rows, body.top):
+                    self._make_room(row, values[column], look, self.widths[column])
+        if long:
+            self.heading_row = head.top
+        self.gap()
+        return body
+
+    def restyle_rows(self, body: Area, looks: Sequence[Style]) -> None:
+        """Give each row of the table just added a style of its own, after its label."""
+        table = self.blocks.pop()
+        for row, (values, look) in enumerate(zip(table.values, looks, strict=True)):
+            self.blocks.append(Block(body.row(row), [values], [table.styles[0], *[look] * (body.width - 1)]))
+
+    def reserve(self, rows: int = CHART_ROWS) -> Area:
+        """Room for a chart whose figures come further down."""
+        area = self._take(rows, len(self.widths))
+        self.gap()
+        return area
+
+    def chart(self, chart: Chart, place: Area | None = None) -> None:
+        self.charts.append((place or self.reserve(), chart))
+
+    def page_breaks(self) -> list[int]:
+        """Rows that start a printed page, chosen so that no chart is cut in two."""
+        scale = max(sum(self.widths) / (145 if self.landscape else 97), 1)
+        room = _PAGE_POINTS * scale * (0.66 if self.landscape else 1)
+        charts = {area.top: area.height for area, _ in self.charts}
+        headings = {block.area.top for block in self.blocks if block.styles[0] is styles.HEADING}
+        breaks, used = [], 0.0
+        for row in range(max([*charts, *headings], default=-1) + 1):
+            height = self.heights.get(row, ROW_POINTS)
+            needed = charts.get(row, 9 if row in headings else 0) * ROW_POINTS
+            if used + max(height, needed) > room:
+                breaks.append(row)
+                used = 0.0
+            used += height
+        return breaks
+
+    def _take(self, height: int, width: int = 1) -> Area:
+        area = Area(self.name, self.next_row, 0, height, width)
+        self.next_row += height
+        return area
+
+    def _make_room(self, row: int, text: object, style: Style, width: float, padding: float = 0) -> None:
+        # Excel does not size rows for merged cells, nor any row until it is edited.
+        if isinstance(text, str):
+            lines = len(wrap(text, max(math.floor(width * (10.6 if style.bold else 11.4) / style.size), 1)))
+            height = lines * style.size * 1.36 + padding
+            if height > self.heights.get(row, ROW_POINTS):
+                self.heights[row] = math.ceil(height)

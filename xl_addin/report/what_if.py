@@ -1,0 +1,151 @@
+"""The scenarios, and a sheet of native formulas on them in which a reader can try another hedge."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.hedging.measures import MEASURES, risks, tail_size
+from xl_addin.report import styles
+from xl_addin.report.charts import axis_over, bin_edges, bin_shares
+from xl_addin.report.page import Area, Axis, Chart, Formula, Page, Series, Validation, column_letters
+
+
+@dataclass(frozen=True, eq=False)
+class Hedge:
+    """Present values per life by scenario. Tail measures are taken from `centre`."""
+
+    liability: Floats
+    instruments: Floats
+    labels: Sequence[str]
+    weights: Floats
+    centre: float
+    level: float
+
+    @property
+    def hedged(self) -> Floats:
+        return self.liability - self.instruments @ self.weights
+
+
+def distribution_chart(table: Area, edges: Floats, title: str) -> Chart:
+    """From a table of bins: middle, unhedged share, hedged share."""
+    return Chart(
+        title,
+        axis_over("Present value per life, for a pension of 1 a year", edges),
+        Axis("Share of scenarios", "0%", lowest=0),
+        [
+            Series("Unhedged", table.column(0), table.column(1)),
+            Series("Hedged", table.column(0), table.column(2)),
+        ],
+    )
+
+
+def scenario_pages(hedge: Hedge, note: str) -> tuple[Page, Page]:
+    """The Scenarios sheet and the What if sheet."""
+    what_if = Page("What if")
+    what_if.title(
+        "What if the hedge were different?",
+        f"Change the yellow cells. This sheet is plain Excel formulas on the Scenarios sheet and needs no "
+        f"add-in. {note}",
+    )
+    notionals = _inputs(what_if, hedge)
+    scenarios = _scenarios(hedge, notionals, note)
+    _risk_table(what_if, hedge)
+    _distribution(what_if, hedge)
+    return scenarios, what_if
+
+
+def _inputs(page: Page, hedge: Hedge) -> Area:
+    page.heading("Your hedge")
+    rows = [
+        (label, weight, styles.INPUT.showing("0.0000"), f"Notional per life. The study found {weight:.4f}.")
+        for label, weight in zip(hedge.labels, hedge.weights.tolist(), strict=True)
+    ]
+    size, _ = tail_size(len(hedge.liability), hedge.level)
+    tail = Formula("=ROWS(unhedged)-1-MIN(INT(ROUND(confidence*(ROWS(unhedged)-1),9)),ROWS(unhedged)-2)", size)
+    values = page.facts(
+        [
+            *rows,
+            ("Confidence level", hedge.level, styles.INPUT.showing("0.0##%"), "For the two tail measures."),
+            ("Best estimate", hedge.centre, styles.VALUE, "Per life. The tail is measured from here."),
+            ("Scenarios in the tail", tail, styles.COUNT, "Those beyond the percentile."),
+        ]
+    )
+    count = len(rows)
+    notionals = values.rows(0, count)
+    page.names |= {"notional": notionals, "confidence": values.row(count)}
+    page.names |= {"best_estimate": values.row(count + 1), "tail_count": values.row(count + 2)}
+    page.validations += [
+        Validation(notionals, "The notional per life.", limits=(-1e9, 1e9)),
+        Validation(values.row(count), "A level such as 99.5%.", limits=(0.5, 0.999999)),
+    ]
+    return notionals
+
+
+def _scenarios(hedge: Hedge, notionals: Area, note: str) -> Page:
+    count = len(hedge.labels)
+    page = Page("Scenarios", widths=(12, 18, *[18] * count, 18))
+    page.title(
+        "Scenarios",
+        f"Present values: the liability per life, each instrument per unit notional. Hedged follows the "
+        f"What if sheet. {note}",
+    )
+    terms = "".join(f"-{notionals.row(i).reference}*{column_letters(2 + i)}{{0}}" for i in range(count))
+    template, first_row = f"=B{{0}}{terms}", page.next_row + 1
+    values = np.column_stack([hedge.liability, hedge.instruments, hedge.hedged]).tolist()
+    rows = [[i, *row[:-1], Formula(template.format(first_row + i), row[-1])] for i, row in enumerate(values, 1)]
+    body = page.table(["Scenario", "Liability", *hedge.labels, "Hedged"], rows, [styles.YEAR, styles.VALUE], long=True)
+    page.names |= {"unhedged": body.column(1), "hedged": body.column(count + 2)}
+    return page
+
+
+# {0} is the range of outcomes. Functions that every Excel has are preferred to their newer twins.
+_RISK_FORMULAS = {
+    "value-at-risk": "=PERCENTILE({0},confidence)-best_estimate",
+    "expected-shortfall": (
+        "=SUMPRODUCT(({0}>LARGE({0},tail_count))*({0}-LARGE({0},tail_count)))/tail_count"
+        "+LARGE({0},tail_count)-best_estimate"
+    ),
+    "sd": "=STDEV({0})",
+    "variance": "=VAR({0})",
+}
+
+
+def _risk_table(page: Page, hedge: Hedge) -> None:
+    page.heading("Risk per life")
+    before, after = (risks(outcomes - hedge.centre, hedge.level) for outcomes in (hedge.liability, hedge.hedged))
+    rows = []
+    for row, (name, label) in enumerate(MEASURES.items(), page.next_row + 2):
+        risk, left, formula = float(before[name]), float(after[name]), _RISK_FORMULAS[name]
+        reduction = Formula(f'=IF(B{row}>0,1-C{row}/B{row},"")', 1 - left / risk if risk > 0 else "")
+        rows.append(
+            [
+                label,
+                Formula(formula.format("unhedged"), risk),
+                Formula(formula.format("hedged"), left),
+                reduction,
+            ]
+        )
+    body = page.table(
+        ["Measure", "Unhedged", "Hedged", "Reduction"],
+        rows,
+        [styles.LABEL, styles.VALUE, styles.VALUE, styles.PERCENT],
+    )
+    page.names["what_if_reduction"] = body.column(3)
+
+
+def _distribution(page: Page, hedge: Hedge) -> None:
+    edges = bin_edges(hedge.liability, hedge.hedged)
+    shares = {"unhedged": bin_shares(hedge.liability, edges), "hedged": bin_shares(hedge.hedged, edges)}
+    place = page.reserve()
+    page.heading("The chart's figures")
+    rows = []
+    for i, (low, high) in enumerate(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)):
+        row = page.next_row + 2 + i
+        formula = '=COUNTIFS({0},">"&D{1},{0},"<="&E{1})/ROWS({0})'
+        counted = [Formula(formula.format(name, row), float(share[i])) for name, share in shares.items()]
+        rows.append([(low + high) / 2, *counted, low, high])
+    looks = [styles.YEAR.showing("0.0000"), styles.FINE_PERCENT, styles.FINE_PERCENT, styles.VALUE]
+    body = page.table(["Present value", "Unhedged", "Hedged", "From", "To"], rows, looks)
+    page.chart(distribution_chart(body, edges, "The liability before and after your hedge"), place)
