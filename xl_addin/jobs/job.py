@@ -16,7 +16,10 @@ Sources = Mapping[str, Sequence[Path | Table]]
 
 @dataclass(frozen=True)
 class DataInput:
-    """A table that a job reads: from files after --name, or from the sheet `sheet` of a workbook."""
+    """A table that a job reads: from files after --name, or from the sheet `sheet` of a workbook.
+
+    A `private` table, such as members' records, is never copied into a workbook that may be passed on.
+    """
 
     name: str
     sheet: str
@@ -24,6 +27,7 @@ class DataInput:
     headings: tuple[str, ...]
     required: bool = True
     most_files: int = 1
+    private: bool = False
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class Outcome:
     """Running the job on `settings` and `tables` gives the same `figures` again.
 
     `figures` is what --json prints, less the warnings. The first of `pages` is the summary.
+    A private input is left out of `tables`; `fingerprints` has a digest of its content instead, by its name.
     """
 
     settings: Declared
@@ -50,11 +55,15 @@ class Outcome:
     summary: str
     warnings: Sequence[str]
     pages: Callable[[], list[Page]]
+    fingerprints: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Job:
-    """`example` gives built-in simulated data for the inputs, to run with `example_settings`."""
+    """`example` gives built-in simulated data for the inputs, to run with `example_settings`.
+
+    `method` is for the audit sheet: the method's sources and limits, a paragraph each.
+    """
 
     name: str
     title: str
@@ -64,3 +73,4 @@ class Job:
     run: Callable[[Any, Sources, Progress], Outcome]
     example: Callable[[Any], dict[str, SourcedRows]]
     example_settings: Mapping[str, Any] = field(default_factory=dict)
+    method: tuple[str, ...] = ()
