@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from lrcore.data.simulated import simulated_experience
+from lrcore.data.simulated_yields import simulated_yields
 from lrcore.mortality.apc.years import REFERENCE_WINDOW
 from lrcore.values import Span
 from xl_addin.udfs.declaration import FUNCTIONS, WorksheetFunction
@@ -32,6 +33,7 @@ EXAMPLE_RANGES: dict[str, Callable[[], list[list[Any]]]] = {
     "reference": lambda: _data(0),
     "book": lambda: _data(1),
     "model": lambda: FUNCTIONS["LR_FIT"].call("M7-M5", example_range("reference"), example_range("book")),
+    "yield_history": lambda: simulated_yields()[0].table(),
     "plan": lambda: [["age", "lives", "term"], [65.0, 100000.0, 25.0]],
     "settings": lambda: [["scenarios", 250.0], ["interest", 0.01]],
     "liability": lambda: [row[:1] for row in _scenarios()],

@@ -1,0 +1,12 @@
+"""Every rate model that can be fitted to a history of yields, by name."""
+
+from collections.abc import Callable
+
+from lrcore.blocks import BlockRows
+from lrcore.data import Table
+from lrcore.settings.declaration import Pairs
+
+# Takes the history's cells and the settings; gives the model's block.
+RateFit = Callable[[Table, Pairs], BlockRows]
+
+RATE_FITS: dict[str, RateFit] = {}
