@@ -1,0 +1,121 @@
+"""A whole bootstrap scenario here, by the report's scheme in NumPy, and in pystmomo, in one run.
+
+    pip install ".[benchmark]"
+    python -m benchmarks.bootstrap
+
+The data is the built-in simulated data, cut to the report's size: 30 ages, 34 and 13 years.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.block_updates import fit_by_blocks
+from benchmarks.common import best_time, verdict
+from lrcore import Settings
+from lrcore.cashflows.instruments import LongevitySwap
+from lrcore.cashflows.plan import Plan
+from lrcore.cashflows.valuation import value
+from lrcore.data.simulated import simulated_experience
+from lrcore.mortality.apc.fit import Fit, fit
+from lrcore.parallel import serial_linear_algebra, thread_count
+from lrcore.scenarios.apc import simulate
+from lrcore.scenarios.refitter import Refitter
+
+SETTINGS = Settings(reference_years="1986-2019", book_years="2007-2019")
+_PEAK_MEMORY = """import resource, sys
+from xl_addin.cli import main
+main(sys.argv[1:])
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))"""
+
+
+def scenario_time(settings: Settings, repeats: int = 5) -> float:
+    """Seconds per scenario: pseudo data, both refits, time series, projection, lives and present values."""
+    fitted = fit(*simulated_experience(), settings)
+    plan, swap = Plan(65, 25, 100_000), LongevitySwap(65, 25)
+    seconds = best_time(lambda: value(plan, [swap], simulate(fitted, 25, settings), settings.interest.rates), repeats)
+    return seconds / settings.scenarios
+
+
+def pystmomo_time(fitted: Fit, samples: int = 30) -> float:
+    import pystmomo
+
+    data = fitted.reference.data
+    ages, years = np.array(data.ages.values), np.array(data.years.values)
+    with warnings.catch_warnings(action="ignore"):
+        base = pystmomo.m7().fit(data.deaths.T.copy(), (data.exposures + data.deaths / 2).T.copy(), ages, years)
+        return best_time(lambda: pystmomo.residual_bootstrap(base, samples, seed=1)) / samples
+
+
+def report_time(fitted: Fit) -> float:
+    assert fitted.book
+    refitters, generator = (Refitter(fitted.reference), Refitter(fitted.book)), np.random.default_rng(1)
+    deaths, book_deaths = (refitter.resampled_deaths(generator, 1)[0] for refitter in refitters)
+    exposures, book_exposures = fitted.reference.data.exposures, fitted.book.data.exposures
+
+    def scenario() -> tuple[np.ndarray, int]:
+        eta, sweeps = fit_by_blocks(deaths, exposures, np.zeros(deaths.shape), reference=True)
+        fit_by_blocks(book_deaths, book_exposures, eta[-len(book_deaths) :], reference=False)
+        return eta, sweeps
+
+    eta, sweeps = scenario()
+    gap = np.abs(eta - refitters[0].refit(deaths[None]).eta[0]).max()
+    print(f"The report's scheme takes {sweeps} sweeps, and its logit q is within {gap:.0e} of ours.")
+    return best_time(scenario)
+
+
+def floor_time(fitted: Fit) -> float:
+    """One NumPy exp and log1p over a scenario's cells, on one thread."""
+    assert fitted.book
+    eta = np.tile(np.concatenate([fitted.reference.eta.ravel(), fitted.book.eta.ravel()]), 20)
+    return best_time(lambda: np.log1p(np.exp(eta)), 200) / 20
+
+
+def command(*arguments: str, **environment: str) -> str:
+    start = ["-m", "xl_addin"] if os.name == "nt" else ["-c", _PEAK_MEMORY]
+    run = subprocess.run(
+        [sys.executable, *start, *arguments], env=os.environ | environment, capture_output=True, text=True, check=True
+    )
+    return run.stdout
+
+
+def main() -> None:
+    fitted = fit(*simulated_experience(), SETTINGS)
+    threads = thread_count()
+    with serial_linear_algebra():
+        theirs, report, floor = pystmomo_time(fitted), report_time(fitted), floor_time(fitted)
+    theirs = min(theirs, pystmomo_time(fitted))
+    ours, cae = scenario_time(SETTINGS), scenario_time(replace(SETTINGS, model="CAE+Cohorts"))
+    many = scenario_time(replace(SETTINGS, scenarios=50_000), 2)
+    os.environ["NUMBA_NUM_THREADS"] = "1"
+    alone = scenario_time(SETTINGS)
+    os.environ["NUMBA_NUM_THREADS"] = str(threads)
+
+    print(f"Per scenario on {threads} threads: M7-M5 {ours * 1e6:.0f} us, CAE+Cohorts {cae * 1e6:.0f} us")
+    print(f"pystmomo {theirs * 1e3:.1f} ms; the report's scheme {report * 1e3:.1f} ms, {report / ours:.0f} times ours")
+    print(f"One thread: {alone * 1e6:.0f} us, {alone / floor:.0f} times the floor of {floor * 1e6:.1f} us")
+    verdict("A pystmomo sample over an M7-M5 scenario", f"{theirs / ours:.0f}", ">= 500", theirs / ours >= 500)
+    verdict("CAE+Cohorts over M7-M5", f"{cae / ours:.2f}", "<= 3", cae / ours <= 3)
+    verdict("50,000 scenarios over 5,000", f"{10 * many / ours:.1f}", "<= 11", 10 * many / ours <= 11)
+    verdict(f"{threads} threads over one", f"{alone / ours:.2f}", ">= 1.7", alone / ours >= 1.7)
+
+    with tempfile.TemporaryDirectory() as folder:
+        demo = "demo", "--out", f"{folder}/demo.xlsx"
+        for label, seconds, limit in (
+            ("First-ever demo, compiling", best_time(lambda: command(*demo, NUMBA_CACHE_DIR=folder), 1), 60),
+            ("Warm demo, to a saved workbook", best_time(lambda: command(*demo)), 4),
+            ("longevity --help", best_time(lambda: command("--help"), 5), 0.5),
+        ):
+            verdict(label, f"{seconds:.2f} s", f"< {limit} s", seconds < limit)
+        if os.name != "nt":
+            peak = int(command(*demo, "--scenarios", "50000").split()[-1]) / 1e6
+            verdict("Peak memory of a 50,000-scenario demo", f"{peak:.0f} MB", "< 1 GB", peak < 1000)
+
+
+if __name__ == "__main__":
+    main()
