@@ -3,13 +3,16 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from lrcore.blocks import Block
 from lrcore.errors import InputError, located
+from lrcore.rates import nelson_siegel
 from lrcore.rates.curves import Rates, ZeroCurve, flat_rate
 from lrcore.values import choice, name_key, number
 
 RATE_MODELS: dict[str, Callable[[Block], Rates]] = {}
+RATE_MODELS |= {name: partial(nelson_siegel.read_model, name) for name in nelson_siegel.NAMES}
 
 _ASSIGNMENT = re.compile(r"([\w.]+)\s*=\s*([^\s,;=]+)[\s,;]*")
 _ONE_LINE = re.compile(rf"([A-Za-z][\w-]*)[\s:,]+((?:{_ASSIGNMENT.pattern})+)")

@@ -4,6 +4,7 @@ import numpy as np
 from numba.core import event
 
 from lrcore.progress import Progress
+from lrcore.scenarios.kernels.kalman import kalman
 from lrcore.scenarios.kernels.refit import refit
 from lrcore.scenarios.kernels.residuals import pseudo_deaths
 from lrcore.scenarios.kernels.score import Layout
@@ -33,3 +34,10 @@ def load(progress: Progress) -> None:
         pseudo_deaths(matrix.astype(np.uint32), vector, vector, matrix)
         base = Layout(0, 0, 0, 0, 0, 1, 1), vector, matrix.astype(np.float32), matrix, vector
         refit(*base, matrix, matrix, matrix, matrix, matrix, vector.astype(np.int64))
+    load_filter(progress)
+
+
+def load_filter(progress: Progress) -> None:
+    """The Kalman filter alone, for jobs that do not bootstrap."""
+    with event.install_listener("numba:compile", _Announcer(progress)):
+        kalman(np.empty((0, 0)), np.empty((0, 0, 0)), np.empty((0, 0, 0, 0)), np.empty(0), np.empty((0, 0, 0)))

@@ -1,0 +1,144 @@
+"""Nelson-Siegel rate models: AFNS (Christensen, Diebold and Rudebusch, 2011) and DNS (Diebold and Li, 2006).
+
+The short rate is level + slope. The level is a random walk, the slope reverts to the curvature at the speed
+lambda, and the curvature reverts to zero at the same speed.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.blocks import Block, BlockRows
+from lrcore.errors import InputError
+from lrcore.gaussian import Real, growth, growth_product_integral
+from lrcore.parallel import in_parallel, serial_linear_algebra
+from lrcore.scenarios.streams import batches, stream
+from lrcore.values import shown
+
+NAMES = ("AFNS", "DNS")
+FACTORS = ("level", "slope", "curvature")
+VOLATILITIES = ("sigma1", "sigma2", "sigma3")
+FASTEST_DECAY = 10.0
+_BLOCK = 2500
+
+
+def loadings(decay: Real, terms: Floats) -> Floats:
+    """Minus the log of a bond's price per unit of each factor, which is the last axis."""
+    slope = growth(-decay, terms)
+    return np.stack(np.broadcast_arrays(terms, slope, slope - terms * np.exp(-decay * terms)), axis=-1)
+
+
+def convexities(decay: Real, terms: Floats) -> Floats:
+    """Half the integral of each squared loading: times sigma squared, what a factor adds to a log price."""
+    x = decay * terms
+    small = np.abs(x) < 1
+    closed = x - 2.75 + 2 * (2 + x) * np.exp(-x) - (2 * x * x + 6 * x + 5) / 4 * np.exp(-2 * x)
+    # Over short terms the closed form cancels, and eight Gauss points are exact to rounding.
+    nodes, weights = _gauss_points(8)
+    u = x[..., None] * nodes
+    near = (growth(-u, 1.0) - np.exp(-u)) ** 2 * nodes**2 @ weights
+    curvature = np.where(small, near, closed / np.where(small, 1, x) ** 3) * terms**3
+    slope = growth_product_integral(-decay, -decay, terms)
+    return np.stack(np.broadcast_arrays(terms**3 / 3, slope, curvature), axis=-1) / 2
+
+
+def _gauss_points(count: int) -> tuple[Floats, Floats]:
+    """On the interval from 0 to 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
+
+
+@dataclass(frozen=True, eq=False)
+class NelsonSiegel:
+    """`factors` are today's. AFNS prices hold the yield adjustment; DNS prices are the plain curve's."""
+
+    name: str
+    decay: float
+    volatilities: Floats
+    factors: Floats
+
+    def convexity(self, terms: Floats) -> Floats:
+        """Half the variance of the integrated short rate."""
+        return convexities(self.decay, terms) @ self.volatilities**2
+
+    def prices(self, factors: Floats, terms: Floats) -> Floats:
+        """Of zero-coupon bonds (term, scenario), when the factors (factor, scenario) are as given."""
+        logs = -loadings(self.decay, terms) @ factors
+        if self.name == "AFNS":
+            logs += self.convexity(terms)[:, None]
+        return np.exp(logs, out=logs)
+
+    def discount(self, times: Floats) -> Floats:
+        return self.prices(self.factors[:, None], np.ravel(times).astype(np.float64)).reshape(np.shape(times))
+
+    def simulate_discount(self, horizon: int, count: int, seed: int) -> Floats:
+        return self.path_discount(simulate([self], np.ones(3), horizon, count, seed)[:, 3])
+
+    def path_discount(self, integrals: Floats) -> Floats:
+        """By scenario and year, from the short rate's running integral (year, scenario)."""
+        # DNS prices leave the convexity out, so its paths must too, or they would not average to today's prices.
+        shift = self.convexity(np.arange(1.0, len(integrals) + 1)) if self.name == "DNS" else 0
+        return np.exp(-integrals.T - shift)
+
+    def carried(self, times: Floats) -> Floats:
+        """What each factor today adds to the factors and to the short rate's integral: (time, 4, factor)."""
+        result = np.zeros((len(times), 4, 3))
+        fade = np.exp(-self.decay * times)
+        result[:, 0, 0], result[:, 1, 1], result[:, 2, 2] = 1, fade, fade
+        result[:, 1, 2] = self.decay * times * fade
+        result[:, 3] = loadings(self.decay, times)
+        return result
+
+    def rows(self) -> BlockRows:
+        names = "lambda", *VOLATILITIES, *FACTORS
+        return list(zip(names, (self.decay, *self.volatilities.tolist(), *self.factors.tolist()), strict=True))
+
+
+def read_model(name: str, block: Block) -> NelsonSiegel:
+    decay, volatilities, factors = block.number("lambda"), block.numbers(VOLATILITIES), block.numbers(FACTORS)
+    if not 0 < decay <= FASTEST_DECAY:
+        raise InputError(f"lambda is {shown(decay)}. Enter a yearly speed above 0 and up to 10, such as 0.5.")
+    for row, value in zip(VOLATILITIES, volatilities, strict=True):
+        if not 0 <= value <= 0.5:
+            raise InputError(f"{row} is {shown(value)}. Enter a volatility from 0 to 0.5; for 1%, enter 0.01 or 1%.")
+    for row, value in zip(FACTORS, factors, strict=True):
+        if abs(value) >= 1:
+            raise InputError(f"{row} is {shown(value)}, which would be {value:.0%}. For 4%, enter 0.04 or 4%.")
+    return NelsonSiegel(name, decay, volatilities, factors)
+
+
+def simulate(models: Sequence[NelsonSiegel], correlations: Floats, horizon: int, count: int, seed: int) -> Floats:
+    """Exact yearly paths (year, 4 x model, scenario): each model's factors, then its short rate's running integral.
+
+    `correlations` are between the models' shocks to the level, to the slope and to the curvature.
+    """
+    size = 4 * len(models)
+    carry = np.eye(size)
+    for i, model in enumerate(models):
+        carry[4 * i : 4 * i + 4, 4 * i : 4 * i + 3] = model.carried(np.ones(1))[0]
+    today = np.concatenate([np.append(model.factors, 0) for model in models])
+    root = _yearly_noise_root(models, correlations)
+    paths = np.empty((horizon, size, count))
+
+    def fill(index: int) -> None:
+        generator, state = stream(seed, "Nelson-Siegel", index), today[:, None]
+        for year in paths[..., index * _BLOCK : (index + 1) * _BLOCK]:
+            state = carry @ state + root @ generator.standard_normal((size, _BLOCK))
+            year[:] = state[:, : year.shape[1]]
+
+    with serial_linear_algebra():
+        list(in_parallel(fill, batches(count, _BLOCK)))
+    return paths
+
+
+def _yearly_noise_root(models: Sequence[NelsonSiegel], correlations: Floats) -> Floats:
+    # The integrands are smooth, so 32 Gauss points are exact to rounding for any permitted lambda.
+    nodes, weights = _gauss_points(32)
+    responses = np.concatenate([model.carried(nodes) * model.volatilities for model in models], axis=1)
+    owner = np.repeat(np.arange(len(models)), 4)
+    links = np.where((owner[:, None] == owner)[..., None], 1, correlations)
+    variances, directions = np.linalg.eigh(np.einsum("n,nif,njf,ijf->ij", weights, responses, responses, links))
+    # The symmetric root is unique, and exists where a volatility is 0 or a correlation is 1.
+    return directions * np.sqrt(np.where(variances > 1e-14 * variances[-1], variances, 0)) @ directions.T
