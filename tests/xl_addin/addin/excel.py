@@ -1,0 +1,253 @@
+"""A stand-in for Excel: pyOpenVBA's VBA interpreter and formula engine, running a built .xlam.
+
+Only the add-in's Declare statements are replaced. They go to a `windows` object, which is either the
+imitation in local_windows.py or the real DLL under Wine.
+"""
+
+import re
+
+from pyopenvba import ExcelFile
+from pyopenvba.apps.excel import Application, ExcelApplication, Range
+from pyopenvba.apps.excel._calc import from_vba
+from pyopenvba.apps.excel._engine_book import scalar
+from pyopenvba.apps.excel._evaluate import _range
+from pyopenvba.apps.excel._worksheet_functions import answer
+from pyopenvba.formula._calc import registry
+from pyopenvba.formula._calc.values import Array, Omitted, Reference
+from pyopenvba.interpreter import (
+    EMPTY,
+    MISSING,
+    VBAArray,
+    VBAErrorValue,
+    VBAInt,
+    VBAObject,
+    VBARuntimeError,
+    member,
+    method,
+    setter,
+)
+
+from xl_addin.cells import COM_ERROR_BASE, ERROR_NAMES
+
+DECLARED = """
+Private OperatingSystem As Object
+Public Function XLPyDLLActivateAuto(ByRef result As Variant, ByVal launch As String, ByVal mode As Long) As Long
+    Dim reply As Variant
+    reply = OperatingSystem.Activate(launch, mode)
+    If IsObject(reply(1)) Then Set result = reply(1) Else result = reply(1)
+    XLPyDLLActivateAuto = reply(0)
+End Function
+Public Function LoadLibraryW(ByVal fileName As String) As Long
+    LoadLibraryW = OperatingSystem.LoadLibrary(fileName)
+End Function
+Public Function StrPtr(ByVal text As String) As String
+    StrPtr = text
+End Function
+Public Function FindWindowA(ByVal className As String, ByVal title As String) As Long
+    FindWindowA = OperatingSystem.FindWindow(className)
+End Function
+Public Sub UseWindows(ByVal replacement As Object)
+    Set OperatingSystem = replacement
+End Sub
+"""
+
+
+class ComError(Exception):
+    """A COM call that fails, which VBA sees as a run-time error."""
+
+
+def error(name):
+    """An error value as COM delivers it."""
+    return COM_ERROR_BASE + next(code for code, known in ERROR_NAMES.items() if known == name)
+
+
+def to_com(value):
+    """A VBA value as pywin32 hands it to Python."""
+    if isinstance(value, VBAArray):
+        items = tuple(map(to_com, value.items))
+        height = value.bounds[0][1] - value.bounds[0][0] + 1
+        return items if value.dimensions == 1 else tuple(items[row::height] for row in range(height))
+    if isinstance(value, VBAErrorValue):
+        return COM_ERROR_BASE + value.number
+    if isinstance(value, ComObject):
+        return value.remote
+    if isinstance(value, VBAInt):
+        return int(value)
+    assert value is not MISSING, "an omitted argument would arrive as the number -2147352572"
+    return None if value is EMPTY else value
+
+
+def to_vba(value):
+    """The reverse. Lists of rows of one length become two-dimensional, as in pywin32."""
+    if isinstance(value, list | tuple):
+        if value and all(isinstance(row, list | tuple) and len(row) == len(value[0]) for row in value):
+            items = [to_vba(cell) for column in zip(*value, strict=True) for cell in column]
+            return VBAArray([(0, len(value) - 1), (0, len(value[0]) - 1)], items=items)
+        return VBAArray([(0, len(value) - 1)], items=list(map(to_vba, value)))
+    if hasattr(value, "invoke"):
+        return ComObject(value)
+    if type(value) is int:
+        return VBAInt(value, "Long")
+    return EMPTY if value is None else value
+
+
+class ComObject(VBAObject):
+    def __init__(self, remote):
+        self.remote = remote
+
+    def vba_get(self, name, args=(), named=None):
+        try:
+            return to_vba(self.remote.invoke(name, list(args)))
+        except ComError as failure:
+            raise VBARuntimeError(462, str(failure)) from None
+
+
+class _OperatingSystem(VBAObject):
+    def __init__(self, excel):
+        self.excel, self.windows = excel, excel.windows
+
+    @method
+    def Activate(self, launch, mode):
+        return to_vba(self.windows.activate(launch, int(mode)))
+
+    @method
+    def LoadLibrary(self, path):
+        return to_vba(int(self.windows.load_library(path)))
+
+    @method
+    def FindWindow(self, name):
+        return to_vba(int(name == "bosa_sdm_XL9" and self.excel.dialog_open))
+
+
+class _Toolbar(VBAObject):
+    def __init__(self, excel):
+        self.excel = excel
+
+    @method
+    def Controls(self, index):
+        return self
+
+    @member
+    def Enabled(self):
+        return self.excel.toolbar_enabled
+
+
+class _Button(VBAObject):
+    vba_type_name = "IRibbonControl"
+
+    def __init__(self, tag):
+        self.tag = tag
+
+    @member
+    def Tag(self):
+        return self.tag
+
+
+class _Application(Application):
+    """The members that the add-in uses and pyOpenVBA lacks."""
+
+    vba_type_name = "Application"
+
+    @method
+    def CommandBars(self, name):
+        return _Toolbar(self.excel)
+
+    @member
+    def ReferenceStyle(self):
+        return VBAInt(1, "Long")
+
+    @setter("Cursor")
+    def _set_cursor(self, value):
+        pass
+
+
+class Excel:
+    def __init__(self, addin, windows, monkeypatch):
+        self.windows, self.dialog_open, self.toolbar_enabled = windows, False, True
+        self.app = ExcelApplication()
+        self.application = self.app.application
+        self.application.__class__, self.application.excel = _Application, self
+        self.book = self.app.add_workbook()
+        self.app.add_module(DECLARED, name="Declared")
+        with ExcelFile(addin) as file:
+            modules = {name: code for name, code in file.vba_modules().items() if name.startswith("Longevity")}
+        for name, code in modules.items():
+            runnable = re.sub(r"(?m)^\s*(Attribute|Private Declare) .*$", "", code)
+            self.app.add_module(runnable, name=name, kind="class" if "VB_Base" in code else "standard")
+        for name in re.findall(r"Public Function (\w+)", modules["LongevityFunctions"]):
+            entry = registry.Function(name, self._formula_function(name), (registry.Kind.ARRAY,), 0, 255)
+            monkeypatch.setitem(registry.FUNCTIONS, name, entry)
+        self.run("UseWindows", _OperatingSystem(self))
+
+    @property
+    def messages(self):
+        return [prompt for _, prompt, _, _ in self.app.dialogs]
+
+    def run(self, procedure, *arguments):
+        return self.app.interpreter.run(procedure, arguments)
+
+    def call(self, name, *values):
+        """A worksheet function's result, with each list of rows passed as a range and None left out."""
+        sheet, top, arguments = self.book.vba_get("Worksheets").vba_get("Add"), 1, []
+        for value in values:
+            if isinstance(value, list | tuple):
+                rows = [row if isinstance(row, list | tuple) else [row] for row in value]
+                area = sheet.vba_get("Cells", [top, 1]).vba_get("Resize", [len(rows), max(map(len, rows))])
+                _store(sheet, top, rows)
+                top += len(rows)
+                arguments.append(area)
+            else:
+                arguments.append(MISSING if value is None else _cell_value(value))
+        return to_com(self.run(name, *arguments))
+
+    def range(self, address):
+        found = self.application.vba_get("Range", [address])
+        assert isinstance(found, Range)
+        return found
+
+    def enter(self, **cells):
+        for address, content in cells.items():
+            self.range(address).vba_set("Formula2", _cell_value(content))
+
+    def value(self, address):
+        return to_com(self.range(address).vba_get("Value2"))
+
+    def why(self, address):
+        return self.run("LR_WHY", self.range(address))
+
+    def press(self, callback, tag=""):
+        self.run(callback, _Button(tag))
+
+    def _formula_function(self, name):
+        def function(context, *values):
+            sheet = self.book.sheet_named(context.sheet)
+            arguments = [
+                _range(sheet, v) if isinstance(v, Reference) else MISSING if isinstance(v, Omitted) else answer(v)
+                for v in values
+            ]
+            try:
+                result = self.run(name, *arguments)
+            except VBARuntimeError as failure:
+                if failure.number not in (449, 450):  # Too few or too many arguments.
+                    raise
+                result = VBAErrorValue(2015)
+            if not isinstance(result, VBAArray):
+                return scalar(from_vba(result))
+            height = result.bounds[0][1] + 1
+            return Array([[scalar(from_vba(v)) for v in result.items[row::height]] for row in range(height)])
+
+        return function
+
+
+def _cell_value(value):
+    if type(value) is int:
+        return VBAErrorValue(value - COM_ERROR_BASE) if 0 < value - COM_ERROR_BASE < 2100 else float(value)
+    return to_vba(value)
+
+
+def _store(sheet, top, rows):
+    """Straight into the cells: through Value2, text such as "60-89" or "4%" would be parsed as typed."""
+    for row, cells in enumerate(rows, start=top):
+        for column, value in enumerate(cells, start=1):
+            if value is not None:
+                sheet.cell(row, column, create=True).value = from_vba(_cell_value(value))

@@ -1,0 +1,58 @@
+"""Imitates xlwings' DLL and COM server in this process, around the product's real Python."""
+
+import importlib
+import sys
+from types import SimpleNamespace
+
+from tests.xl_addin.addin.excel import ComError, to_com
+
+
+class ProcessDied(BaseException):
+    """Raise this in a function or macro to end the imitated process."""
+
+
+class LocalWindows:
+    def __init__(self, monkeypatch):
+        self.dll_present, self.python_starts = True, True
+        self.launches, self.requests, self.process = [], [], None
+        pywin32 = SimpleNamespace(Dispatch=lambda pointer: pointer, wrap=lambda server: _Remote(self, server))
+        for module in ("win32com", "win32com.client", "win32com.server", "win32com.server.util"):
+            monkeypatch.setitem(sys.modules, module, pywin32)
+
+    def load_library(self, path):
+        return self.dll_present
+
+    def activate(self, launch, mode):
+        assert self.dll_present, "Windows would now search for the DLL by its bare name"
+        if mode == -1:
+            self.kill()
+            return [0, None]
+        self.launches.append(launch)
+        if not self.python_starts:
+            return [-1, "Python process exited before it was possible to create the interface object."]
+        self.process = object()
+        xlwings = SimpleNamespace(
+            Module=lambda name: _Remote(self, importlib.import_module(name)),
+            Tuple=lambda *items: _Remote(self, items),
+            Call=lambda module, name, items: _Remote(self, getattr(module.content, name)(*items.content)),
+            Var=lambda remote: remote.content,
+        )
+        return [0, _Remote(self, xlwings)]
+
+    def kill(self):
+        self.process = None
+
+
+class _Remote:
+    def __init__(self, windows, content):
+        self.windows, self.content, self.process = windows, content, windows.process
+
+    def invoke(self, name, arguments):
+        arguments = [to_com(argument) for argument in arguments]
+        if self.windows.process is self.process:
+            self.windows.requests.append(arguments)
+            try:
+                return getattr(self.content, name)(*arguments)
+            except ProcessDied:
+                self.windows.kill()
+        raise ComError("The RPC server is unavailable.")

@@ -1,0 +1,99 @@
+"""The generated wrappers, run in a VBA interpreter against the real Python."""
+
+from datetime import UTC, datetime
+
+import pytest
+
+from tests.xl_addin.addin.excel import error, to_com
+from xl_addin.addin.calls import calculate
+
+
+def arrived(excel, formula):
+    excel.enter(H1=formula)
+    return excel.value("H1")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ("1", (((1.0,),), "default")),
+        ("1,", (((1.0,),), "default")),
+        ("1,F9", (((1.0,),), "default")),
+        ("{10,20}", (((10.0, 20.0),), "default")),
+        ("{10;20},TRUE", (((10.0,), (20.0,)), ((True,),))),
+        ("A1:B9", (((None, None), (1.0, "x"), (3.0, None)), "default")),
+    ],
+)
+def test_arguments_keep_their_shape_and_defaults(excel, arguments, expected):
+    excel.enter(A2=1, B2="x", A3=3)
+    assert arrived(excel, f"=LR_ECHO({arguments})") == repr(expected)
+
+
+def test_whole_columns_are_cut_before_transfer_and_stay_aligned(excel, windows):
+    excel.enter(B3=1, C4=2)
+    excel.run("LR_ECHO", excel.range("A:B"), excel.range("Z:Z"))
+    assert windows.requests[-1][1] == ("LR_ECHO", ((None, None), (None, None), (None, 1.0), (None, None)), None)
+
+
+def test_dates_and_currency_arrive_as_the_stored_numbers(excel):
+    excel.enter(A1="=DATE(2020,1,1)", A2=1.23456789)
+    excel.range("A1").vba_set("NumberFormat", "yyyy-mm-dd")
+    excel.range("A2").vba_set("NumberFormat", "$#,##0.00")
+    assert arrived(excel, "=LR_ECHO(A1:A2)") == repr((((43831.0,), (1.23456789,)), "default"))
+
+
+@pytest.mark.usefixtures("addin")
+def test_a_date_from_other_vba_is_a_serial_number():
+    assert calculate("LR_ECHO", datetime(2020, 1, 1, 12, tzinfo=UTC)) == repr((((43831.5,),), "default"))
+
+
+@pytest.mark.parametrize("name", ["#N/A", "#DIV/0!", "#REF!", "#SPILL!"])
+def test_errors_in_arguments_are_passed_on(excel, name):
+    assert excel.call("LR_ECHO", error(name)) == error(name)
+    assert excel.call("LR_ECHO", 1, [[1.0], [error(name)]]) == error(name)
+
+
+def test_separate_ranges_are_refused(excel):
+    excel.enter(A1=1, C1=2)
+    assert arrived(excel, "=LR_ECHO(1,(A1:A2,C1:C2))") == error("#VALUE!")
+    assert "type: this is several separate ranges" in excel.why("H1")
+
+
+def test_a_failure_is_a_real_error(excel):
+    assert arrived(excel, '=IFERROR(LR_ROOT(-1),"caught")') == "caught"
+    assert arrived(excel, '=SUM(1,LR_ROOT("4%"))') == 1.2
+    assert excel.messages == []
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("long text", (("x" * 252 + "...", 1.0),)),
+        ("one long text", "x" * 300),
+        ("ragged", (("a", "", 0.5), (2.0**40, True, ""))),
+        ("nan", error("#NUM!")),
+        ("empty", error("#VALUE!")),
+        ("object", error("#VALUE!")),
+    ],
+)
+def test_results_are_values_that_excel_shows_faithfully(excel, name, expected):
+    assert excel.call("LR_SAMPLE", name) == expected
+
+
+def test_a_defect_is_an_error_with_a_reason_and_a_logged_traceback(excel, caplog):
+    assert arrived(excel, '=LR_SAMPLE("unknown")') == error("#VALUE!")
+    assert "Traceback" in caplog.text
+    assert "defect in Longevity, not in your inputs (KeyError: 'unknown')" in excel.why("H1")
+
+
+def test_nothing_heavy_runs_in_the_wizard(excel, windows):
+    excel.dialog_open, excel.toolbar_enabled = True, False
+    assert excel.call("LR_SAMPLE", "ragged") == to_com(excel.why("A1")) == error("#N/A")
+    assert windows.requests == []
+    assert excel.call("LR_ROOT", 4) == 2
+
+
+@pytest.mark.parametrize(("dialog", "toolbar"), [(False, False), (True, True)], ids=["opening", "replace"])
+def test_other_states_are_not_taken_for_the_wizard(excel, dialog, toolbar):
+    excel.dialog_open, excel.toolbar_enabled = dialog, toolbar
+    assert excel.call("LR_SAMPLE", "one long text") == "x" * 300

@@ -1,0 +1,20 @@
+"""Any exception as an Excel error and a reason in plain words."""
+
+import logging
+
+from lrcore.errors import InputError
+from xl_addin.addin.calls import NUM_ERROR, VALUE_ERROR
+from xl_addin.addin.target import log_path
+from xl_addin.cells import CellError
+
+
+def error_and_reason(error: Exception) -> tuple[int, str]:
+    if isinstance(error, InputError):
+        return error.code if isinstance(error, CellError) else VALUE_ERROR, str(error)
+    if isinstance(error, MemoryError):
+        return NUM_ERROR, "There is not enough memory for this. Use fewer scenarios or a smaller range."
+    logging.getLogger(__name__).error("Unexpected failure", exc_info=error)
+    return VALUE_ERROR, (
+        f"This is a defect in Longevity, not in your inputs ({type(error).__name__}: {error}). "
+        f"Please report it, with the file {log_path()}."
+    )

@@ -1,0 +1,61 @@
+"""Answers the requests of the add-in's VBA. Every reply is [status, content]; none raises."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from lrcore.values import choice
+from xl_addin import macros
+from xl_addin.addin.calls import calculate
+from xl_addin.addin.explain import Inquiry, explain
+from xl_addin.addin.failures import error_and_reason
+
+# As in LongevityCells.bas. Any other status is the number of an Excel error, with its reason as the content.
+SUCCEEDED, ASKING = 0, 1
+
+# A list, because COM would spread a tuple over the caller's arguments.
+Reply = list[Any]
+
+
+class Server:
+    """`dispatch` makes a usable object of the bare COM pointer in which a workbook arrives."""
+
+    _public_methods_: ClassVar[list[str]] = ["Answer"]
+
+    def __init__(self, dispatch: Callable[[Any], Any]) -> None:
+        self._dispatch = dispatch
+        self._inquiries: dict[int, Inquiry[str]] = {}
+        self._numbers = itertools.count(1)
+        self._handlers: dict[str, Callable[..., Reply]] = {
+            "ping": lambda *_: [SUCCEEDED, ""],
+            "calculate": lambda *call: [SUCCEEDED, calculate(*call)],
+            "macro": self._run_macro,
+            "explain": self._begin_inquiry,
+            "answer": self._continue_inquiry,
+        }
+
+    def Answer(self, request: str, details: tuple[Any, ...]) -> Reply:
+        try:
+            return self._handlers[request](*details)
+        except Exception as error:
+            return list(error_and_reason(error))
+
+    def _run_macro(self, name: str, workbook: Any) -> Reply:
+        macros.run_in_excel(choice(name, macros.MACROS, "macro").name, self._dispatch(workbook))
+        return [SUCCEEDED, ""]
+
+    def _begin_inquiry(self, may_recalculate: bool) -> Reply:
+        number = next(self._numbers)
+        self._inquiries[number] = explain(may_recalculate)
+        return self._continue_inquiry(number, None)
+
+    def _continue_inquiry(self, number: int, answer: Any) -> Reply:
+        inquiry = self._inquiries.pop(number, None)
+        if inquiry is None:
+            return [SUCCEEDED, "Python was restarted while it looked for the reason. Ask again."]
+        try:
+            question = inquiry.send(answer)
+        except StopIteration as finished:
+            return [SUCCEEDED, finished.value]
+        self._inquiries[number] = inquiry
+        return [ASKING, [number, *question]]
