@@ -10,8 +10,9 @@ from typing import NoReturn
 
 from lrcore.errors import InputError
 from xl_addin.addin import commands as addin_commands
-from xl_addin.cli import job_commands
+from xl_addin.cli import job_commands, workbook_commands
 from xl_addin.jobs.text import WIDTH
+from xl_addin.macros.host import Cancelled
 
 BAD_INPUT = 2
 
@@ -30,6 +31,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"longevity {version('longevity-xl')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     job_commands.register(commands)
+    workbook_commands.register(commands)
     addin_commands.register(commands)
     return parser
 
@@ -53,6 +55,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message = f"Error: {error}"
         wrapped = fill(message, WIDTH, break_long_words=False, break_on_hyphens=False)
         print(wrapped if sys.stderr.isatty() else message, file=sys.stderr)
+        return BAD_INPUT
+    except Cancelled as remedy:
+        print(f"Nothing was changed. {remedy}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("Stopped.", file=sys.stderr)

@@ -11,6 +11,7 @@ from lrcore.data import source_file
 from lrcore.errors import InputError
 from lrcore.values import listed
 from xl_addin.cli.terminal import progress_bar, show
+from xl_addin.cli.workbook_commands import run_workbook
 from xl_addin.files import check_output
 from xl_addin.jobs.catalogue import JOBS
 from xl_addin.jobs.job import Job, Sources
@@ -19,10 +20,11 @@ from xl_addin.report.workbook import workbook_pages
 
 def register(commands: Any) -> None:
     demo = _add_command(commands, "demo", "A basis-risk study on built-in simulated data.", JOBS["study"])
-    demo.set_defaults(demo=True)
+    demo.set_defaults(demo=True, workbook=None)
     _add_settings(demo, JOBS["study"])
     for job in JOBS.values():
         parser = _add_command(commands, job.name, job.help, job)
+        parser.usage = f"longevity {job.name} [WORKBOOK.xlsx] [options]"
         _add_inputs(parser, job)
         _add_settings(parser, job)
 
@@ -52,6 +54,14 @@ def _add_command(commands: Any, name: str, help: str, job: Job) -> argparse.Argu
 
 def _add_inputs(parser: argparse.ArgumentParser, job: Job) -> None:
     group = parser.add_argument_group("inputs")
+    group.add_argument(
+        "workbook",
+        type=Path,
+        nargs="?",
+        metavar="WORKBOOK.xlsx",
+        help="Take the settings and data from this workbook, and write the results into it (or into a copy, with "
+        "--out). 'longevity new' makes one.",
+    )
     for item in job.inputs:
         several = " One table, or two files: deaths, then exposures." if item.most_files == 2 else ""
         group.add_argument(
@@ -77,6 +87,10 @@ def _run(options: argparse.Namespace) -> int:
     job: Job = options.job
     given = {name: value for name in job.settings.declared() if (value := getattr(options, name)) is not None}
     files = {item.name: paths for item in job.inputs if (paths := getattr(options, item.name, None))}
+    if options.workbook:
+        if options.demo:
+            raise InputError(f"--demo uses built-in data. Leave out either it or {options.workbook}.")
+        return run_workbook(options, given, files)
     settings = job.settings(**({**job.example_settings, **given} if options.demo else given))
     out = options.out or (
         _unused_name(f"longevity-{'demo' if job.name == 'study' else job.name}") if options.demo else None

@@ -43,7 +43,7 @@ def _macros() -> Iterator[Macro]:
         run = _later("run_study", "run_button", JOBS["sweep"])
         yield Macro("sensitivities", "Sensitivities", JOBS["sweep"].help, "Study", "WhatIfAnalysisMenu", run)
     tip = "Save a copy that needs no add-in: values, plain formulas and charts. This workbook is not changed."
-    yield Macro("hand-over", "Hand over", tip, "Share", "FileSaveAs", _later("hand_over", "hand_over_button"))
+    yield Macro("hand-over", "Hand over", tip, "Share", "FileSaveAs", _later("hand_over", "hand_over"))
     tip = "Bring back the LR_ formulas of a handed-over copy, and repair links to an add-in that has moved."
     yield Macro("make-live", "Make live", tip, "Share", "RefreshAll", _later("make_live", "make_live"))
     tip = "Check formulas with known answers in this copy of Excel, in a new workbook."

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from lrcore.settings.declaration import Declared, spoken
@@ -11,11 +12,12 @@ from xl_addin.report.page import Page, Validation
 
 INPUTS_SHEET = "Inputs"
 WORKBOOK_FORMAT = 1
+SOURCE_PREFIX = "Source: "
 
 
 def input_pages(job: Job, settings: Declared, tables: dict[str, SourcedRows]) -> tuple[Page, list[Page]]:
-    """The settings, and a sheet for each table that is given."""
-    data = [data_page(item, tables[item.name]) for item in job.inputs if item.name in tables]
+    """The settings, and a sheet for each table that is given and is not private."""
+    data = [data_page(item, tables[item.name]) for item in job.inputs if item.name in tables and not item.private]
     return settings_page(job, settings), data
 
 
@@ -64,13 +66,26 @@ def _number_format(value: object, percentage: bool) -> str:
 
 
 def data_page(item: DataInput, table: SourcedRows) -> Page:
-    headings, *rows = table.rows
+    headings, *rows = ([_storable(cell) for cell in row] for row in table.rows)
     width = max(14, 60 // len(headings))
     page = Page(item.sheet, widths=[_width(column, width) for column in zip(*table.rows, strict=True)])
-    page.title(item.sheet, f"Source: {table.source}" if rows else item.help)
+    page.title(item.sheet, SOURCE_PREFIX + table.source if rows else item.help)
     body = page.table(headings, rows, [replace(styles.INPUT, fill=None)], long=True)
     page.names[item.sheet.lower().replace(" ", "_")] = body.rows(-1, len(rows) + 1)
     return page
+
+
+def empty_data_page(item: DataInput) -> Page:
+    return data_page(item, SourcedRows([item.headings or ("",)], ""))
+
+
+def _storable(cell: Any) -> Any:
+    """Dates go in as year-month-day text, which means the same in every locale and date system."""
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, datetime) and cell.time() == time():
+        return str(cell.date())
+    return str(cell) if isinstance(cell, date | time | timedelta) else cell
 
 
 def _width(column: Sequence[Any], least: int) -> float:

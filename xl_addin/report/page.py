@@ -4,7 +4,7 @@ Text is always written as text: only a Formula is a formula.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from textwrap import wrap
 from typing import Any, Literal
@@ -14,6 +14,9 @@ from xl_addin.report.styles import Style
 
 ROW_POINTS = 15.0
 CHART_ROWS = 17
+# Stored in workbooks: the names that tell our charts and our sheets from the user's.
+CHART_NAME = "Longevity chart"
+OWNER_NAME = "longevity_owner"
 # What fits on A4 at the scale that a portrait page of our usual width prints at.
 _PAGE_POINTS = 740
 
@@ -28,6 +31,10 @@ class Formula:
 
 def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def sheet_prefix(sheet: str) -> str:
+    return "'" + sheet.replace("'", "''") + "'!"
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,12 @@ class Area:
 
     @property
     def reference(self) -> str:
-        return f"'{self.sheet}'!{self.address}"
+        return f"{sheet_prefix(self.sheet)}{self.address}"
+
+    @property
+    def place(self) -> str:
+        """As a message names it."""
+        return f"{self.sheet}!{self.address.replace('$', '')}"
 
     def column(self, index: int) -> "Area":
         return replace(self, left=self.left + index, width=1)
@@ -115,7 +127,10 @@ class Validation:
 
 @dataclass
 class Page:
-    """`widths` are in characters. `heat_maps` shade an area from blue at minus its limit to red at plus."""
+    """`widths` are in characters. `heat_maps` shade an area from blue at minus its limit to red at plus.
+
+    `owner` is the job or macro that may rewrite the sheet without asking; a sheet without one is the user's.
+    """
 
     name: str
     widths: Sequence[float] = (32, 13, 13, 13, 13, 13)
@@ -128,6 +143,20 @@ class Page:
     names: dict[str, Area] = field(default_factory=dict)
     heading_row: int | None = None
     next_row: int = 0
+    owner: str = ""
+    hidden_column: int | None = None
+
+    @property
+    def owner_mark(self) -> str:
+        """It holds the sheet's name, so a sheet that the user copies or renames becomes theirs."""
+        return f'="{self.owner}:{self.name}"'
+
+    def cells(self) -> Iterator[tuple[int, int, Any, Style]]:
+        """Row, column, value and style."""
+        for block in self.blocks:
+            for row, values in enumerate(block.values, block.area.top):
+                for column, (value, style) in enumerate(zip(values, block.styles, strict=True), block.area.left):
+                    yield row, column, value, style
 
     def title(self, text: str, note: str = "") -> None:
         self.heights[self.next_row] = 28

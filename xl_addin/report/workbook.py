@@ -1,12 +1,17 @@
 """A job's outcome as a whole workbook."""
 
 from xl_addin.jobs.job import Job, Outcome
+from xl_addin.report.audit import audit_page
+from xl_addin.report.audit_record import page_rows
 from xl_addin.report.inputs import input_pages
 from xl_addin.report.page import Page
 
 
 def workbook_pages(job: Job, outcome: Outcome) -> list[Page]:
-    """The answer first, then the settings, the other results, and the data."""
-    summary, *results = outcome.pages()
+    """The answer first, then the settings, the other results, the audit sheet and the data."""
+    summary, *others = results = outcome.pages()
     settings, data = input_pages(job, outcome.settings, outcome.tables)
-    return [summary, settings, *results, *data]
+    audit = audit_page(job, outcome, results, {page.name: page_rows(page) for page in data})
+    for page in (*results, audit):
+        page.owner = job.name
+    return [summary, settings, *others, audit, *data]

@@ -1,6 +1,7 @@
 """Pages as a new .xlsx file."""
 
 import functools
+import io
 import math
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -10,14 +11,32 @@ import xlsxwriter
 
 from xl_addin.files import replacing
 from xl_addin.report import styles
-from xl_addin.report.page import ROW_POINTS, Area, Axis, Block, Chart, Formula, Page, Validation
+from xl_addin.report.page import (
+    CHART_NAME,
+    OWNER_NAME,
+    ROW_POINTS,
+    Area,
+    Axis,
+    Block,
+    Chart,
+    Formula,
+    Page,
+    Validation,
+    sheet_prefix,
+)
 from xl_addin.report.styles import Style
 
 _A4 = 9
+FOOTER = "&8&F: &A", "&8Page &P of &N"
 
 
 def write_workbook(path: Path, pages: Sequence[Page]) -> None:
-    with replacing(path) as temporary, temporary.open("wb") as file:
+    with replacing(path) as temporary:
+        temporary.write_bytes(workbook_content(pages))
+
+
+def workbook_content(pages: Sequence[Page]) -> bytes:
+    with io.BytesIO() as file:
         book = xlsxwriter.Workbook(file, {"in_memory": True})
         book.set_properties({"author": "Longevity for Excel"})
         book.set_size(2200, 1500)
@@ -26,6 +45,7 @@ def write_workbook(path: Path, pages: Sequence[Page]) -> None:
         for page in pages:
             _write_page(book, page, formats)
         book.close()
+        return file.getvalue()
 
 
 def _write_page(book: Any, page: Page, formats: Callable[[Style], Any]) -> None:
@@ -41,6 +61,7 @@ def _write_page(book: Any, page: Page, formats: Callable[[Style], Any]) -> None:
         for row in range(area.top, area.top + area.height):
             sheet.set_row(row, ROW_POINTS)
         drawn = _chart(book, chart)
+        drawn.chart_name = f"{CHART_NAME} {area.top + 1}"
         width = sum(round(7 * width) + 5 for width in page.widths[area.left : area.left + area.width])
         drawn.set_size({"width": width - 4, "height": area.height * ROW_POINTS * 4 / 3 - 4})
         sheet.insert_chart(area.top, area.left, drawn, {"description": chart.title})
@@ -50,6 +71,11 @@ def _write_page(book: Any, page: Page, formats: Callable[[Style], Any]) -> None:
         sheet.conditional_format(*area.corners, _heat_scale(limit))
     for name, area in page.names.items():
         book.define_name(name, f"={area.reference}")
+    if page.hidden_column is not None:
+        sheet.set_column(page.hidden_column, page.hidden_column, None, None, {"hidden": True})
+    if page.owner:
+        book.define_name(sheet_prefix(page.name) + OWNER_NAME, page.owner_mark)
+        book.defined_names[-1][-1] = True  # Hidden, which XlsxWriter has no option for.
     _set_up_printing(sheet, page)
 
 
@@ -155,7 +181,7 @@ def _set_up_printing(sheet: Any, page: Page) -> None:
         sheet.set_landscape()
     sheet.set_margins(0.5, 0.5, 0.5, 0.6)
     sheet.fit_to_pages(1, 0)
-    sheet.set_footer("&L&8&F: &A&R&8Page &P of &N")
+    sheet.set_footer("&L{}&R{}".format(*FOOTER))
     sheet.set_h_pagebreaks(page.page_breaks())
     if page.heading_row is not None:
         sheet.freeze_panes(page.heading_row + 1, 0)

@@ -1,0 +1,112 @@
+"""The ribbon's macros as commands. Each imports what it needs only when it runs."""
+
+import argparse
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+from lrcore.data import source_file
+from lrcore.values import choice, listed
+from xl_addin.cli.terminal import progress_bar, show
+from xl_addin.files import check_output
+from xl_addin.jobs.catalogue import JOBS
+from xl_addin.jobs.job import Job
+from xl_addin.jobs.text import WIDTH
+
+DIFFERS = 1
+_MOST_LINES = 12
+
+
+def register(commands: Any) -> None:
+    def add(name: str, run: Any, help: str) -> argparse.ArgumentParser:
+        parser = commands.add_parser(name, help=help, description=help, allow_abbrev=False)
+        parser.set_defaults(run=run)
+        return parser
+
+    new = add("new", _new, "Make a workbook with a job's input sheets, to fill in and run.")
+    new.add_argument("kind", nargs="?", default="study", metavar="JOB", help=f"{listed(JOBS)}. Default: study.")
+    new.add_argument("--out", type=Path, required=True, metavar="FILE.xlsx", help="The workbook to make.")
+    new.add_argument("--empty", action="store_true", help="Leave out the simulated example data.")
+
+    hand_over = add("hand-over", _hand_over, "Save a copy of a workbook that needs no add-in.")
+    hand_over.add_argument("workbook", type=Path, metavar="WORKBOOK.xlsx")
+    hand_over.add_argument("--out", type=Path, metavar="FILE.xlsx", help="Default: 'WORKBOOK (handed over).xlsx'.")
+
+    verify = add("verify", _verify, "Run a workbook again and name any input or figure that differs.")
+    verify.add_argument("workbook", type=Path, metavar="WORKBOOK.xlsx")
+    private = {item.name: item for job in JOBS.values() for item in job.inputs if item.private}
+    verify.set_defaults(private=list(private))
+    for name, item in private.items():
+        help = f"The file behind the private sheet '{item.sheet}', if that was left out."
+        verify.add_argument(f"--{name.replace('_', '-')}", type=Path, nargs="+", metavar="FILE", help=help)
+
+
+def run_workbook(options: argparse.Namespace, flags: Mapping[str, Any], files: Mapping[str, list[Path]]) -> int:
+    """`longevity study` runs whichever job the workbook names; any other command runs its own."""
+    from xl_addin.macros.on_file import FileBook, FileHost
+    from xl_addin.macros.run_study import run_study
+
+    job: Job = options.job
+    book, out = FileBook(options.workbook), options.out
+    if out and out.exists() and out.samefile(book.path):
+        out = None
+    if out:
+        check_output(out, book.path.suffix.lower(), [source_file(path) for paths in files.values() for path in paths])
+    with progress_bar() as progress:
+        outcome = run_study(FileHost(book, progress=progress), None if job.name == "study" else job, flags, files)
+        book.save(out)
+    show(outcome, options.json)
+    print(f"Saved {out or book.path}", file=sys.stderr if options.json else sys.stdout)
+    return 0
+
+
+def _new(options: argparse.Namespace) -> int:
+    from xl_addin.macros.new_study import new_study
+    from xl_addin.macros.on_file import FileHost
+
+    job = choice(options.kind, JOBS, "job")
+    check_output(options.out, ".xlsx")
+    host = FileHost(destination=options.out, answer=not options.empty)
+    new_study(host, job)
+    host.book.save()
+    data = "" if options.empty or not job.inputs else ", with simulated example data"
+    print(f'Saved {options.out}{data}. Fill it in, then run: longevity study "{options.out}"')
+    return 0
+
+
+def _hand_over(options: argparse.Namespace) -> int:
+    from xl_addin.macros.hand_over import hand_over
+    from xl_addin.macros.on_file import FileBook, FileHost
+
+    print(_wrapped(hand_over(FileHost(FileBook(options.workbook), options.out))))
+    return 0
+
+
+def _verify(options: argparse.Namespace) -> int:
+    from xl_addin.macros.on_file import FileBook, FileHost
+    from xl_addin.macros.verify import verify
+    from xl_addin.report.audit import TOLERANCE
+
+    files = {name: paths for name in options.private if (paths := getattr(options, name))}
+    with progress_bar() as progress:
+        verdicts = verify(FileHost(FileBook(options.workbook), progress=progress), files)
+    for verdict in verdicts:
+        agreed = f"the inputs are unchanged, and {verdict.checked:,} figures agree with a fresh run to {TOLERANCE}."
+        print(_wrapped(f"{verdict.title}: {agreed if verdict.agrees else 'DIFFERS from what was run.'}"))
+        for heading, lines in (
+            ("Inputs", verdict.inputs),
+            ("Figures", verdict.figures),
+            ("Result sheets", verdict.cells),
+        ):
+            if lines:
+                more = [f"... and {len(lines) - _MOST_LINES:,} more."] * (len(lines) > _MOST_LINES)
+                print(f"\n{heading}", *lines[:_MOST_LINES], *more, sep="\n  ")
+        for note in verdict.notes:
+            print(f"\n{_wrapped(note)}")
+    return 0 if all(verdict.agrees for verdict in verdicts) else DIFFERS
+
+
+def _wrapped(text: str) -> str:
+    return fill(text, WIDTH, break_long_words=False, break_on_hyphens=False) if sys.stdout.isatty() else text

@@ -1,0 +1,119 @@
+"""Pages onto the sheets of an open workbook.
+
+Cells and their looks are copied from a scratch workbook that XlsxWriter lays out, so they match a saved one and text
+is never parsed. Formulas, names and charts are made in place: copied, they would link to the scratch file.
+"""
+
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from lrcore.errors import InputError
+from xl_addin.macros.excel_charts import draw_chart
+from xl_addin.report.page import CHART_NAME, OWNER_NAME, Area, Formula, Page
+from xl_addin.report.xlsx import FOOTER, write_workbook
+
+_PORTRAIT, _LANDSCAPE, _A4 = 1, 2, 9
+
+
+def write_pages(book: Any, pages: Sequence[Page], order: Sequence[str]) -> None:
+    sheets = _sheets_for(book, pages, order)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        # Excel cannot open two files of one name, and the folder's is unique.
+        path = Path(folder, f"{Path(folder).name}.xlsx")
+        write_workbook(path, [_cells_only(page) for page in pages])
+        scratch = book.app.api.Workbooks.Open(str(path), 0, True)
+        try:
+            for page, sheet in zip(pages, sheets, strict=True):
+                _copy_cells(scratch.Worksheets(page.name), sheet)
+        finally:
+            scratch.Close(False)
+    book.api.Activate()
+    for page, sheet in zip(pages, sheets, strict=True):
+        for name, area in page.names.items():
+            book.api.Names.Add(name, f"={area.reference}")
+        if page.owner:
+            sheet.api.Names.Add(OWNER_NAME, page.owner_mark, False)
+    for page, sheet in zip(pages, sheets, strict=True):
+        _enter_formulas(sheet, page)
+        _replace_charts(book, sheet, page)
+        _set_up_view(book.app.api, sheet, page)
+        _set_up_printing(sheet, page)
+
+
+def _sheets_for(book: Any, pages: Sequence[Page], order: Sequence[str]) -> list[Any]:
+    existing = {sheet.name.casefold(): sheet for sheet in book.sheets}
+    for page in pages:
+        if (sheet := existing.get(page.name.casefold())) and sheet.api.ProtectContents:
+            raise InputError(f"The sheet '{sheet.name}' is protected. Choose Review > Unprotect Sheet, and try again.")
+    for index, name in enumerate(order):
+        if name.casefold() not in existing:
+            place = {"after": existing[order[index - 1].casefold()]} if index else {"before": book.sheets[0]}
+            existing[name.casefold()] = book.sheets.add(name, **place)
+    return [existing[page.name.casefold()] for page in pages]
+
+
+def _cells_only(page: Page) -> Page:
+    blocks = [
+        replace(block, values=[[None if isinstance(v, Formula) else v for v in row] for row in block.values])
+        for block in page.blocks
+    ]
+    return replace(page, blocks=blocks, charts=[], names={}, owner="", heading_row=None)
+
+
+def _copy_cells(source: Any, sheet: Any) -> None:
+    notes = {note.Parent.Address: note.Text() for note in sheet.api.Comments}
+    sheet.clear()
+    # Whole sheets, so that column widths and row heights come too. A destination keeps the clipboard out of it.
+    source.Cells.Copy(sheet.api.Cells)
+    for address, text in notes.items():
+        sheet.range(address).api.AddComment(text)
+
+
+def _enter_formulas(sheet: Any, page: Page) -> None:
+    """One call for each unbroken run down a column."""
+    found = sorted((column, row, value.text) for row, column, value, _ in page.cells() if isinstance(value, Formula))
+    for _, group in groupby(enumerate(found), lambda entry: (entry[1][0], entry[1][1] - entry[0])):
+        run = [cell for _, cell in group]
+        area = Area(page.name, run[0][1], run[0][0], len(run))
+        sheet.range(area.address).api.Formula = tuple((text,) for _, _, text in run) if run[1:] else run[0][2]
+
+
+def _replace_charts(book: Any, sheet: Any, page: Page) -> None:
+    for shape in [shape for shape in sheet.api.Shapes if shape.Name.startswith(CHART_NAME)]:
+        shape.Delete()
+    for area, chart in page.charts:
+        draw_chart(book, area, chart)
+
+
+def _set_up_view(application: Any, sheet: Any, page: Page) -> None:
+    """These belong to the window, and apply to the sheet that it shows."""
+    if not sheet.visible:
+        return
+    sheet.api.Activate()
+    window = application.ActiveWindow
+    window.DisplayGridlines = False
+    window.FreezePanes = False
+    if page.heading_row is not None:
+        window.ScrollRow, window.SplitColumn, window.SplitRow = 1, 0, page.heading_row + 1
+        window.FreezePanes = True
+
+
+def _set_up_printing(sheet: Any, page: Page) -> None:
+    from pywintypes import com_error
+
+    setup = sheet.api.PageSetup
+    # Excel refuses all this on a machine without a printer, where it does not matter.
+    with suppress(com_error):
+        setup.Orientation = _LANDSCAPE if page.landscape else _PORTRAIT
+        setup.Zoom, setup.FitToPagesWide, setup.FitToPagesTall = False, 1, False
+        setup.LeftFooter, setup.RightFooter = FOOTER
+        setup.PrintTitleRows = "" if page.heading_row is None else f"${page.heading_row + 1}:${page.heading_row + 1}"
+        setup.PaperSize = _A4
+        sheet.api.ResetAllPageBreaks()
+        for row in page.page_breaks():
+            sheet.api.HPageBreaks.Add(sheet.range(Area(page.name, row, 0).address).api)

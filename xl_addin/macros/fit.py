@@ -1,0 +1,58 @@
+"""Fit: the mortality model alone, as a parameter block and the sheets that judge it."""
+
+from dataclasses import replace
+
+from lrcore.blocks import BlockRows
+from lrcore.errors import InputError
+from lrcore.mortality.apc.block import fit_rows
+from lrcore.mortality.apc.fit import fit
+from lrcore.mortality.apc.from_tables import read_book, read_reference
+from lrcore.mortality.apc.specification import FAMILIES
+from lrcore.settings.study import Settings
+from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE
+from xl_addin.macros.host import Host
+from xl_addin.macros.ownership import publish
+from xl_addin.macros.run_study import data_sheets, read_sources
+from xl_addin.macros.study_sheets import has_data, read_inputs
+from xl_addin.report import styles
+from xl_addin.report.beside import renamed
+from xl_addin.report.fit_pages import fit_page, residuals_page
+from xl_addin.report.page import Page
+
+_FITTING = ("sex", "group", "model", "ages", "reference_years", "book_years", "book_process")
+
+
+def fit_model(host: Host) -> str:
+    book = host.book
+    book.calculate()
+    inputs = read_inputs(book)
+    chosen = inputs.settings(inputs.job, {}).as_cells()
+    if REFERENCE.name not in [item.name for item in inputs.job.inputs] or chosen.get("model") not in FAMILIES:
+        raise InputError(
+            f"This workbook ({inputs.job.title}) names no age-period-cohort model to fit to reference data. "
+            "Press Run study, or use LR_FIT in a cell."
+        )
+    settings = Settings.from_pairs((name, chosen[name]) for name in _FITTING if name in chosen)
+    job = replace(inputs.job, inputs=(REFERENCE, BOOK) if has_data(book, BOOK) else (REFERENCE,))
+    sources = read_sources(job, data_sheets(book, job), {})
+    host.progress("Fitting", 0, 0)
+    reference = read_reference(sources[REFERENCE.name], settings.sex)
+    scheme = read_book(sources[BOOK.name], settings.sex, settings.group) if BOOK.name in sources else None
+    fitted = fit(reference, scheme, settings)
+    note = " ".join(
+        f"{label}: {population.data.source}, {population.data.years}."
+        for label, population in (("Reference", fitted.reference), ("Book", fitted.book))
+        if population
+    )
+    # Under names of their own: a study's Fit sheet must go on showing the fit behind its results.
+    judged = [fit_page(fitted, note), residuals_page(fitted, note)]
+    judged = renamed(judged, {page.name: f"Model {page.name.lower()}" for page in judged}, "model")
+    publish(host, "fit", [_block_page(fit_rows(fitted), note), *judged])
+    return "\n\n".join(f"Warning: {warning}" for warning in fitted.warnings)
+
+
+def _block_page(rows: BlockRows, note: str) -> Page:
+    page = Page("Model", widths=(34, 63))
+    page.title("The fitted model", f"Pass it to a formula by name, as in =LR_SURVIVAL(fitted_model, 65, 20). {note}")
+    page.names["fitted_model"] = page.table(["Name", "Value"], rows, [styles.LABEL], long=True)
+    return page

@@ -1,0 +1,108 @@
+"""The macros' interface on a running Excel: its dialogs, its status bar and its state. Windows only."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from lrcore.errors import located
+from lrcore.values import whole_number
+from xl_addin.addin.failures import error_and_reason
+from xl_addin.macros.catalogue import Macro
+from xl_addin.macros.excel_book import ExcelBook
+from xl_addin.macros.host import Cancelled
+from xl_addin.report.page import Page
+from xl_addin.report.xlsx import write_workbook
+
+_TITLE = "Longevity"
+_DATA_FILES = "Data files,*.csv;*.txt;*.tsv;*.xlsx;*.xlsm;*.xlsb;*.xls;*.ods,All files,*.*"
+# While a macro runs. -4135 is xlCalculationManual.
+_QUIET = {"ScreenUpdating": False, "EnableEvents": False, "DisplayAlerts": False, "Calculation": -4135}
+
+
+def run(macro: Macro, workbook: Any) -> None:
+    from pywintypes import com_error
+
+    xlwings, windows = import_module("xlwings"), import_module("xlwings._xlwindows")
+    # As xlwings wraps its own callers: the wrapper tries again while Excel is busy.
+    book = xlwings.Book(impl=windows.Book(xl=windows.COMRetryObjectWrapper(workbook)))
+    mode = "critical"
+    try:
+        with _quiet(book.app.api):
+            message, mode = macro.run(ExcelHost(book)), "info"
+    except Cancelled:
+        return
+    except com_error as error:
+        reason = error.excepinfo[2] if error.excepinfo else error.strerror
+        message, mode = f"Excel refused a step of {macro.label}: {reason} Put that right, and try again.", "critical"
+    except Exception as error:
+        message, mode = error_and_reason(error)[1], "critical"
+    if message:
+        book.app.alert(message, _TITLE, mode=mode)
+
+
+@contextmanager
+def _quiet(application: Any) -> Iterator[None]:
+    # An ExitStack puts each setting back even if another one fails.
+    with ExitStack() as restore:
+        status = application.StatusBar
+        # Some versions report "no message" as the text FALSE, which would then show.
+        restore.callback(setattr, application, "StatusBar", False if str(status).upper() == "FALSE" else status)
+        for name, value in _QUIET.items():
+            restore.callback(setattr, application, name, getattr(application, name))
+            setattr(application, name, value)
+        yield
+
+
+class ExcelHost:
+    def __init__(self, book: Any) -> None:
+        self.book = ExcelBook(book)
+        self._app = book.app
+        self._status = ""
+
+    def new_book(self, title: str, pages: Sequence[Page]) -> ExcelBook:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            template = Path(folder, f"{''.join(c for c in title if c.isalnum() or c in ' -')} .xlsx")
+            write_workbook(template, pages)
+            # From a template it is a new, unsaved workbook that has no tie to the file.
+            name = self._app.api.Workbooks.Add(str(template)).Name
+        return ExcelBook(self._app.books[name])
+
+    def progress(self, activity: str, done: int, total: int) -> None:
+        status = f"{_TITLE}: {activity} {done / total:.0%}" if total else f"{_TITLE}: {activity}..."
+        if status != self._status:
+            self._app.status_bar = self._status = status
+
+    def ask(self, question: str) -> bool:
+        answer = self._app.alert(question, _TITLE, buttons="yes_no_cancel")
+        if answer == "cancel":
+            raise Cancelled
+        return answer == "yes"
+
+    def confirm(self, problem: str, remedy: str) -> None:
+        question = f"{problem}\n\nOK goes ahead and replaces what is there. Or press Cancel: {remedy}"
+        if self._app.alert(question, _TITLE, buttons="ok_cancel", mode="critical") != "ok":
+            raise Cancelled
+
+    def choose(self, question: str, options: Sequence[str]) -> int:
+        lines = [f"{question} Type its number.", *(f"{i}  {option}" for i, option in enumerate(options, 1))]
+        # Excel refuses a longer prompt.
+        answer = self._app.api.InputBox("\n".join(lines)[:255], _TITLE, "1")
+        if answer is False:
+            raise Cancelled
+        with located(question):
+            return whole_number(answer, 1, len(options)) - 1
+
+    def pick_files(self, title: str) -> list[Path]:
+        chosen = self._app.api.GetOpenFilename(_DATA_FILES, 1, title, "", True)
+        if not chosen:
+            raise Cancelled
+        return [Path(name) for name in chosen]
+
+    def pick_destination(self, title: str, suggestion: Path) -> Path:
+        chosen = self._app.api.GetSaveAsFilename(str(suggestion), "Excel Workbook,*.xlsx", 1, title)
+        if not chosen:
+            raise Cancelled
+        return Path(chosen)

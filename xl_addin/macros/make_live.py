@@ -1,0 +1,66 @@
+"""Make live: enter saved formulas, and point formulas at the add-in on this machine."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from lrcore.data.layouts import abridged
+from lrcore.errors import InputError
+from xl_addin.macros.host import Book, Host
+from xl_addin.macros.saved_formulas import SAVED_SHEET, SavedFormula, read_saved
+from xl_addin.xlsx_parts.formulas import CellFormula, reaches_beyond_cells, sheets_in, without_add_in_link
+
+
+def make_live(host: Host) -> str:
+    book = host.book
+    saved, names = read_saved(book)
+    texts = [*(one.formula.text for one in saved), *(name.refers_to for name in names)]
+    _check_sheets(book, texts, [*(one.formula.area.sheet for one in saved), *(name.sheet for name in names)])
+    # The workbook came from someone else, and Excel's own warnings do not cover what a macro enters.
+    if risky := [text for text in texts if reaches_beyond_cells(text)]:
+        host.confirm(
+            f"A saved formula uses another file, a program or the internet: {risky[0][:200]}.",
+            f"Delete its row on the sheet '{SAVED_SHEET}' unless you trust it.",
+        )
+    if edited := list(_edited(book, saved)):
+        host.confirm(
+            f"The values in {abridged(edited)} were edited or moved after their formulas were saved.",
+            f"To keep them, delete their rows on the sheet '{SAVED_SHEET}'.",
+        )
+    relinked = list(_linked_elsewhere(book))
+    linked_names = [name for name in book.names() if without_add_in_link(name.refers_to) != name.refers_to]
+    for name in (*linked_names, *names):
+        book.define(replace(name, refers_to=without_add_in_link(name.refers_to)))
+    formulas = [*relinked, *(one.formula for one in saved)]
+    for done, formula in enumerate(formulas):
+        host.progress("Entering formulas", done, len(formulas))
+        book.enter(formula)
+    if saved or names:
+        book.remove(SAVED_SHEET)
+    book.calculate()
+    counts = {"Formulas restored": len(saved) + len(names), "Links repaired": len(relinked) + len(linked_names)}
+    report = " ".join(f"{what}: {count:,}." for what, count in counts.items() if count)
+    return report or "Nothing to do: this workbook has no saved formulas and no links to another copy of the add-in."
+
+
+def _check_sheets(book: Book, texts: list[str], homes: list[str]) -> None:
+    needed = {sheet.casefold() for sheet in homes if sheet}.union(*map(sheets_in, texts))
+    if missing := needed - {sheet.casefold() for sheet in book.sheets()}:
+        raise InputError(
+            f"The saved formulas need the sheet '{min(missing)}', which is not in this workbook. Add it or give it "
+            f"that name again, or delete the rows that mention it on the sheet '{SAVED_SHEET}'."
+        )
+
+
+def _edited(book: Book, saved: list[SavedFormula]) -> Iterator[str]:
+    rows = {sheet: book.read(sheet) for sheet in {one.formula.area.sheet for one in saved}}
+    for one in saved:
+        area = one.formula.area
+        if SavedFormula.on_sheet(one.formula, rows[area.sheet]) != one:
+            yield area.place
+
+
+def _linked_elsewhere(book: Book) -> Iterator[CellFormula]:
+    for sheet in book.sheets():
+        for formula in book.formulas(sheet, containing="LR_"):
+            if (text := without_add_in_link(formula.text)) != formula.text:
+                yield replace(formula, text=text)

@@ -1,0 +1,121 @@
+"""What a run leaves for `longevity verify`: its figures, and a checksum for each cell. A stored format.
+
+Checksums, not values, so that data which the user later deletes does not live on out of sight.
+"""
+
+import base64
+import hashlib
+import json
+import re
+import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any
+
+from lrcore.errors import InputError
+from xl_addin.report import styles
+from xl_addin.report.page import Formula, Page
+
+Cells = Sequence[Sequence[Any]]
+# For each row, the marks of its cells with commas between.
+Marks = list[str]
+
+# The marks of a result sheet that are not checksums. A cell that the product left alone has none.
+FIGURE, READERS_INPUT = "#", "?"
+_PREFIX = "longevity record 1:"
+_CELL_LENGTH = 30_000
+_LITERAL = re.compile(r"(?<![\w$.])\d*\.?\d+(?:E[+-]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Record:
+    """`flags` are settings that were given for this run only. `inputs` and `results` go by sheet."""
+
+    job: str
+    version: str
+    settings: dict[str, Any]
+    flags: dict[str, Any]
+    figures: dict[str, Any]
+    fingerprints: dict[str, str]
+    inputs: dict[str, Marks]
+    results: dict[str, Marks]
+
+    def as_cells(self) -> list[str]:
+        text = base64.b64encode(zlib.compress(json.dumps(vars(self)).encode())).decode()
+        return [_PREFIX + text[start : start + _CELL_LENGTH] for start in range(0, len(text), _CELL_LENGTH)]
+
+
+def read_record(sheet: str, rows: Cells) -> Record | None:
+    texts = [cell for row in rows for cell in row if isinstance(cell, str) and cell.startswith(_PREFIX[:-2])]
+    if not texts:
+        return None
+    if not texts[0].startswith(_PREFIX):
+        raise InputError(f"The sheet '{sheet}' was written by a later release. Upgrade Longevity for Excel.")
+    try:
+        stored = json.loads(zlib.decompress(base64.b64decode("".join(text[len(_PREFIX) :] for text in texts))))
+        return Record(**{field.name: stored[field.name] for field in fields(Record)})
+    except (ValueError, KeyError, zlib.error):
+        raise InputError(
+            f"The hidden column of the sheet '{sheet}' has been changed. Delete that sheet and run the study again."
+        ) from None
+
+
+def is_figure(value: object) -> bool:
+    return isinstance(value, float | Real) and not isinstance(value, bool) and value == value
+
+
+def _canonical(value: Any) -> str:
+    """The same after any spreadsheet program has saved the cell, which may cost a number its last digits."""
+    if is_figure(value):
+        return f"{float(f'{float(value) + 0:.15g}'):.10g}"
+    if isinstance(value, Formula):
+        text = value.text.upper().replace("'", "").replace(" ", "").replace("_XLFN.", "")
+        return _LITERAL.sub(lambda number: repr(float(number[0])), text)
+    return "" if value is None or value != value else " ".join(str(value).split())
+
+
+def checksum(value: Any) -> str:
+    return f"{zlib.crc32(_canonical(value).encode(errors='replace')):x}"
+
+
+def fingerprint(rows: Cells) -> str:
+    text = "\n".join("\t".join(map(_canonical, row)) for row in rows)
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()
+
+
+def input_marks(rows: Cells) -> Marks:
+    marks = [re.sub(r"(^|,)0(,0)*$", "", ",".join(map(checksum, row))) for row in rows]
+    while marks and not marks[-1]:
+        marks.pop()
+    return marks
+
+
+def result_marks(page: Page) -> Marks:
+    """A figure has no checksum, because another machine may differ in its last digits: it is worked out again."""
+
+    def mark(value: Any, style: styles.Style) -> str:
+        return READERS_INPUT if style.fill == styles.INPUT.fill else FIGURE if is_figure(value) else checksum(value)
+
+    return [",".join(row) for row in _grid(((r, c, mark(value, style)) for r, c, value, style in page.cells()), "")]
+
+
+def page_figures(page: Page) -> list[float]:
+    """Those that `result_marks` marks as figures, in reading order."""
+    cells = {(row, column): (value, style) for row, column, value, style in page.cells()}
+    ordered = (cells[place] for place in sorted(cells))
+    return [float(value) for value, style in ordered if is_figure(value) and style.fill != styles.INPUT.fill]
+
+
+def page_rows(page: Page) -> Cells:
+    return _grid(((row, column, value) for row, column, value, _ in page.cells()), None)
+
+
+def _grid(cells: Iterable[tuple[int, int, Any]], blank: Any) -> list[list[Any]]:
+    rows: list[list[Any]] = []
+    for row, column, value in cells:
+        while len(rows) <= row:
+            rows.append([])
+        rows[row] += [blank] * (column + 1 - len(rows[row]))
+        rows[row][column] = value
+    return rows
