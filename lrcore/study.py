@@ -69,7 +69,7 @@ def run_study(
     progress("Fitting", 0, 0)
     fitted = fit(reference, book, settings)
     for cohort in cohorts_of(plan, instruments):
-        check_ages(settings.ages, cohort)
+        check_ages(settings, cohort)
     assert fitted.book
     settings = replace(settings, reference_years=fitted.reference.data.years, book_years=fitted.book.data.years)
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from lrcore.arrays import Flags, Floats, Integers
 from lrcore.errors import FitError
-from lrcore.mortality.apc.fit import Fit
+from lrcore.mortality.apc.dynamics import build_model, estimate_book_process
+from lrcore.mortality.apc.fit import Fit, crude_predictors
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.predictor import Effects
 from lrcore.scenarios.refitter import Refitter
 from lrcore.scenarios.streams import BATCH, stream
 from lrcore.settings.study import Settings
-from lrcore.timeseries.autoregression import BOOK_PROCESSES, estimate
 
 _MOST_ROUNDS = 300
 
@@ -29,10 +29,11 @@ class RefittedBatch:
 class Bootstrap:
     def __init__(self, fit: Fit, settings: Settings) -> None:
         self._fit, self._settings = fit, settings
-        self._process = BOOK_PROCESSES[settings.book_process]
-        self._reference = Refitter(fit.reference)
-        self._book = Refitter(fit.book) if fit.book else None
-        self._one_population = fit.book_is_reference
+        approximate = fit.model.settings.fit_method == "least-squares"
+        self._reference = Refitter(fit.reference, approximate)
+        self._books = [Refitter(book, approximate) for book in fit.books]
+        self._same_lives = [fit.is_reference(book) for book in fit.books]
+        self._crude = crude_predictors(fit.model.settings, (fit.reference, *fit.books))
         # Around an explosive base fit, redrawing would keep only refits that contradict it.
         stationary = fit.model.book is not None and fit.model.book.process.largest_root < 1
         self.redraws = settings.non_stationary == "redraw" and bool(stationary)
@@ -41,11 +42,11 @@ class Bootstrap:
         seed = self._settings.seed
         generators = stream(seed, "reference deaths", number), stream(seed, "book deaths", number)
         reference = np.empty((BATCH, self._reference.predictor.size))
-        book = np.empty((BATCH, self._book.predictor.size if self._book else 0))
+        books = np.empty((BATCH, len(self._books), self._books[0].predictor.size if self._books else 0))
         failed, explosive = np.zeros((2, BATCH), np.int64)
         pending, attempts = np.arange(BATCH), 0
         for _ in range(_MOST_ROUNDS):
-            reference[pending], book[pending], converged = self._refit(*generators, pending.size)
+            reference[pending], books[pending], converged = self._refit(*generators, pending.size)
             attempts += pending.size
             failed[pending] += ~converged
             if failed.sum() > 0.8 * attempts:
@@ -55,11 +56,11 @@ class Bootstrap:
                     "simulation to parametric."
                 )
             unstable = np.zeros_like(converged)
-            unstable[converged] = self._explosive(book[pending[converged]])
+            unstable[converged] = self._explosive(books[pending[converged]])
             explosive[pending] += unstable
             pending = pending[~converged | (unstable & self.redraws)]
             if not pending.size:
-                return RefittedBatch(self._model(reference, book), failed, explosive)
+                return RefittedBatch(self._model(reference, books), failed, explosive)
         raise FitError(
             "Nearly every refit of the book process is explosive, so redrawing cannot find stationary ones. "
             "Set non-stationary to keep, or choose another book process."
@@ -71,28 +72,34 @@ class Bootstrap:
         draw = Refitter.poisson_deaths if self._settings.simulation == "poisson" else Refitter.resampled_deaths
         deaths = draw(self._reference, reference_generator, count)
         reference = self._reference.refit(deaths)
-        if self._book is None:
-            return reference.parameters, np.empty((count, 0)), reference.converged
-        years = self._book.predictor.years.within(self._reference.predictor.years)
-        book = self._book.refit(
-            deaths[:, years] if self._one_population else draw(self._book, book_generator, count),
-            reference.eta[:, years],
-            self._inherited_beta(self._reference.predictor.effects(reference.parameters)),
-        )
-        return reference.parameters, book.parameters, reference.converged & book.converged
+        if not self._books:
+            return reference.parameters, np.empty((count, 0, 0)), reference.converged
+        effects = self._reference.predictor.effects(reference.parameters)
+        years = self._books[0].predictor.years.within(self._reference.predictor.years)
+        offsets = (reference.eta if self._fit.model.family.tie == "gap" else effects.cohort_term())[:, years]
+        books = [
+            book.refit(deaths[:, years] if same else draw(book, book_generator, count), offsets, self._beta(effects))
+            for book, same in zip(self._books, self._same_lives, strict=True)
+        ]
+        converged = np.all([refits.converged for refits in (reference, *books)], axis=0)
+        return reference.parameters, np.stack([book.parameters for book in books], axis=1), converged
 
-    def _inherited_beta(self, reference: Effects) -> Floats | None:
+    def _beta(self, reference: Effects) -> Floats | None:
+        """The reference's, where the book takes it."""
         return reference.beta if self._fit.model.family.book.beta == "reference" else None
 
-    def _explosive(self, book: Floats) -> Flags:
-        if self._book is None or not len(book):
-            return np.zeros(len(book), np.bool_)
-        return estimate(self._process, self._book.predictor.effects(book).kappa).largest_root >= 1
+    def _book_effects(self, parameters: Floats) -> list[Effects]:
+        return [book.predictor.effects(parameters[:, i]) for i, book in enumerate(self._books)]
+
+    def _explosive(self, parameters: Floats) -> Flags:
+        if not parameters.size:
+            return np.zeros(len(parameters), np.bool_)
+        groups = self._book_effects(parameters)
+        series = np.concatenate([group.kappa for group in groups], axis=-1)
+        return estimate_book_process(self._fit.model.settings, series, groups[0]).largest_root >= 1
 
     def _model(self, reference_parameters: Floats, book_parameters: Floats) -> ApcModel:
         reference = self._reference.predictor.effects(reference_parameters)
-        book = self._book.predictor.effects(book_parameters) if self._book else None
-        beta = self._inherited_beta(reference)
-        if book and beta is not None:
-            book = replace(book, beta=beta)
-        return ApcModel.from_effects(self._fit.model.family, reference, book, self._process)
+        beta = self._beta(reference)
+        books = [book if beta is None else replace(book, beta=beta) for book in self._book_effects(book_parameters)]
+        return build_model(self._fit.model.settings, reference, books, self._crude)

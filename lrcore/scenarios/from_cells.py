@@ -1,11 +1,12 @@
 """The way to simulate whatever model a cell holds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lrcore.data import Table
 from lrcore.errors import InputError, located
-from lrcore.mortality.apc.fit import Fit, stationarity_warnings
+from lrcore.mortality.apc.cautions import stationarity_warnings
+from lrcore.mortality.apc.fit import Fit
 from lrcore.mortality.apc.from_tables import fit_behind, fit_tables, settings_of, settings_with
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.specification import FAMILIES
@@ -37,6 +38,7 @@ def scenario_source(model_cells: Cells, pairs: Pairs, reference: Table | None, b
         return _from_parameters(model, settings_with(pairs, simulation="parametric"))
     assert isinstance(model, ApcModel)
     settings = settings_of(model, pairs)
+    model = replace(model, settings=settings.fit_settings())
     if settings.simulation == "parametric":
         return ScenarioSource(
             settings,

@@ -1,10 +1,12 @@
 """One population's pseudo data and refits: the kernels' inputs, prepared once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lrcore.arrays import Flags, Floats, Integers
+from lrcore.mortality.apc.least_squares import approximate
+from lrcore.mortality.apc.likelihood import LogitBinomial, poisson_deviances
 from lrcore.mortality.apc.population_fit import PopulationFit
 from lrcore.scenarios.kernels.refit import refit
 from lrcore.scenarios.kernels.residuals import pseudo_deaths
@@ -23,16 +25,22 @@ class Refits:
 
 
 class Refitter:
-    def __init__(self, fit: PopulationFit) -> None:
-        self.fit = fit
-        self.predictor = predictor = fit.problem.predictor
+    def __init__(self, fit: PopulationFit, by_least_squares: bool = False) -> None:
+        self.fit, self._by_least_squares = fit, by_least_squares
+        problem = fit.problem
+        self.predictor = predictor = problem.predictor
         oldest = predictor.years.first - predictor.ages.last
         older_cohorts = predictor.cohorts.first - oldest if predictor.cohorts else 0
-        self._layout = Layout(*predictor.bounds, older_cohorts, predictor.years.size, predictor.ages.size)
-        free = predictor.free_directions
-        inverse = free @ np.linalg.solve(fit.problem.information(fit.parameters), free.T)
-        self._inverse_information = inverse.astype(np.float32)
-        self._residuals = fit.deviance_residuals[fit.problem.exposures > 0]
+        self._layout = Layout(
+            *predictor.bounds, older_cohorts, predictor.years.size, predictor.ages.size, problem.link.code
+        )
+        # Poisson residuals whatever the link, since those are what the kernel inverts.
+        sizes = np.sqrt(poisson_deviances(problem.deaths, fit.expected_deaths))
+        self._residuals = (np.sign(problem.deaths - fit.expected_deaths) * sizes)[problem.exposures > 0]
+        if not by_least_squares:
+            free = predictor.free_directions
+            inverse = free @ np.linalg.solve(problem.information(fit.parameters), free.T)
+            self._inverse_information = inverse.astype(np.float32)
 
     def resampled_deaths(self, generator: np.random.Generator, count: int) -> Floats:
         """The dispersion that standardises a residual cancels when it is inverted, so it is left out."""
@@ -52,6 +60,14 @@ class Refitter:
         count, problem = len(deaths), self.fit.problem
         offsets = problem.offset[None] if offsets is None else offsets
         betas = self.fit.effects.beta[None] if betas is None else betas
+        if isinstance(problem.link, LogitBinomial):
+            deaths = np.minimum(deaths, problem.exposures)
+        if self._by_least_squares:
+            estimated = self.predictor.beta is None
+            parameters = approximate(problem, deaths, offsets, None if estimated else betas)
+            effects = self.predictor.effects(parameters)
+            eta = offsets + (effects if estimated else replace(effects, beta=betas)).predictor()
+            return Refits(parameters, eta, np.zeros(count, np.int64))
         result = Refits(np.empty((count, self.predictor.size)), np.empty(deaths.shape), np.empty(count, np.int64))
         refit(
             self._layout,

@@ -3,7 +3,7 @@
 import math
 
 from lrcore.hedging.measures import MEASURES, confidence_level, measure_name
-from lrcore.mortality.apc.specification import FAMILIES
+from lrcore.mortality.apc.specification import ALIASES, FAMILIES
 from lrcore.rates.catalogue import interest
 from lrcore.settings.declaration import Setting, one_of, whole
 from lrcore.timeseries.autoregression import BOOK_PROCESSES
@@ -30,7 +30,7 @@ SEX = one_of(
     unset="asked for when needed",
 )
 GROUP = Setting("The group to take from book data that holds several.", _group, unset="asked for when needed")
-MODEL = one_of(FAMILIES, "The two-population mortality model.")
+MODEL = one_of(FAMILIES, "The mortality model. The first five are the report's two-population models.", ALIASES)
 AGES = Setting("The ages to fit.", lambda value: span(value, "60-89"))
 REFERENCE_YEARS = Setting(
     "The years of reference data to fit.",

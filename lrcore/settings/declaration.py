@@ -23,8 +23,9 @@ class Setting:
     limits: tuple[float, float] | None = None
     percentage: bool = False
 
-    def field(self, default: Any = None) -> Any:
-        return dataclasses.field(default=default, metadata={"setting": self})
+    def field(self, default: Any = None, advanced: bool = False) -> Any:
+        """`advanced` settings are listed after the others."""
+        return dataclasses.field(default=default, metadata={"setting": self, "advanced": advanced})
 
 
 def one_of(names: Iterable[str], help: str, aliases: Mapping[str, str] | None = None, unset: str = "") -> Setting:
@@ -34,6 +35,12 @@ def one_of(names: Iterable[str], help: str, aliases: Mapping[str, str] | None = 
 
 def whole(help: str, lowest: int, highest: int, unset: str = "") -> Setting:
     return Setting(help, lambda value: whole_number(value, lowest, highest), unset=unset, limits=(lowest, highest))
+
+
+def yes_or_no(help: str) -> Setting:
+    options = {"yes": True, "no": False}
+    aliases = {"true": "yes", "false": "no", "on": "yes", "off": "no", "y": "yes", "n": "no"}
+    return Setting(help, lambda value: choice(value, options, "choice", aliases), tuple(options))
 
 
 def spoken(name: str) -> str:
@@ -57,7 +64,8 @@ class Declared:
 
     @classmethod
     def declared(cls) -> dict[str, Setting]:
-        return {field.name: field.metadata["setting"] for field in dataclasses.fields(cls)}
+        fields = sorted(dataclasses.fields(cls), key=lambda field: field.metadata["advanced"])
+        return {field.name: field.metadata["setting"] for field in fields}
 
     @classmethod
     def defaults(cls) -> dict[str, Any]:

@@ -4,20 +4,13 @@ from dataclasses import dataclass
 
 from lrcore.rates.catalogue import Interest
 from lrcore.settings import catalogue
-from lrcore.settings.declaration import Declared
-from lrcore.values import Span
+from lrcore.settings.fit import FitSettings
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(Declared):
+class Settings(FitSettings):
     """Each takes what a user would type, such as ages="60-89" or level="99.5%"."""
 
-    sex: str | None = catalogue.SEX.field()
-    group: str | None = catalogue.GROUP.field()
-    model: str = catalogue.MODEL.field("M7-M5")
-    ages: Span = catalogue.AGES.field("60-89")
-    reference_years: Span | None = catalogue.REFERENCE_YEARS.field()
-    book_years: Span | None = catalogue.BOOK_YEARS.field()
     age: int = catalogue.AGE.field(65)
     term: int = catalogue.TERM.field(25)
     lives: float = catalogue.LIVES.field(100_000)
@@ -26,6 +19,5 @@ class Settings(Declared):
     simulation: str = catalogue.SIMULATION.field("residual")
     objective: str = catalogue.OBJECTIVE.field("value-at-risk")
     level: float = catalogue.LEVEL.field(0.995)
-    book_process: str = catalogue.BOOK_PROCESS.field("ar1")
     non_stationary: str = catalogue.NON_STATIONARY.field("redraw")
     seed: int = catalogue.SEED.field(1)

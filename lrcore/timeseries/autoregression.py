@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lrcore.arrays import Floats
+from lrcore.timeseries.weights import equation_weights, smoothed
 
 # A regressor that moves less than this is rounding noise, as when the book is the reference itself.
 _NO_MOVEMENT = 1e-7
@@ -24,6 +25,7 @@ class Process:
     differenced: bool = False
     constant: bool = True
     trend: bool = False
+    independent: bool = False
 
     def shortest_series(self, factors: int) -> int:
         """The length that leaves a noise covariance of full rank."""
@@ -33,6 +35,15 @@ class Process:
 
 RANDOM_WALK_WITH_DRIFT = Process("rw-drift", "random walk with drift", differenced=True)
 ARIMA_110 = Process("arima110", "ARIMA(1,1,0)", order=1, differenced=True)
+WHITE_NOISE = Process("white-noise", "independent errors about a constant")
+REFERENCE_PROCESSES = {
+    process.name: process
+    for process in (
+        RANDOM_WALK_WITH_DRIFT,
+        Process("independent-rw", "independent random walks with drift", differenced=True, independent=True),
+        ARIMA_110,
+    )
+}
 BOOK_PROCESSES = {
     process.name: process
     for process in (
@@ -66,11 +77,24 @@ class Autoregression:
         shift = np.broadcast_to(np.eye(size - factors, size), (*batch, size - factors, size))
         return np.abs(np.linalg.eigvals(np.concatenate([self.lags, shift], axis=-2))).max(axis=-1)
 
+    @property
+    def long_run_mean(self) -> Floats:
+        """Of the differences, for a differenced process: its eventual drift."""
+        factors = self.constant.shape[-1]
+        total = self.lags.reshape(*self.lags.shape[:-1], self.process.order, factors).sum(axis=-2)
+        return np.linalg.solve(np.eye(factors) - total, self.constant[..., None])[..., 0]
+
+    def noise(self, series: Floats) -> Floats:
+        """The errors of every point of `series` that has enough before it."""
+        response, regressors = _regression(self.process, series)
+        slopes = np.concatenate([self.lags, self.trend[..., None]], axis=-1)[..., : regressors.shape[-1]]
+        return response - self.constant[..., None, :] - regressors @ np.swapaxes(slopes, -1, -2)
+
     def extend(self, series: Floats, shocks: Floats) -> Floats:
         """The values that follow `series`, given standard normal `shocks` (scenario, step, factor)."""
         scenarios, steps, factors = shocks.shape
         elapsed = np.arange(1.0, steps + 1)[:, None]
-        future = shocks @ np.swapaxes(_cholesky(self.covariance), -1, -2)
+        future: Floats = shocks @ np.swapaxes(cholesky(self.covariance), -1, -2)
         future += self.constant[..., None, :] + self.trend[..., None, :] * elapsed
         order = self.process.order
         if order:
@@ -85,37 +109,56 @@ class Autoregression:
         return series[..., -1:, :] + np.cumsum(future, axis=1) if self.process.differenced else future
 
 
-def estimate(process: Process, series: Floats) -> Autoregression:
-    """Least squares, equation by equation, with the unbiased noise covariance."""
-    values = np.diff(series, axis=-2) if process.differenced else series
-    *batch, length, factors = values.shape
-    count = length - process.order
-    response = values[..., process.order :, :]
-    columns = [values[..., process.order - lag : length - lag, :] for lag in range(1, process.order + 1)]
-    if process.trend:
-        columns.append(np.broadcast_to(np.arange(1.0 - count, 1)[:, None], (*batch, count, 1)))
-    regressors = np.concatenate([response[..., :0], *columns], axis=-1)
-    width = regressors.shape[-1]
+def estimate(process: Process, series: Floats, weights: Floats | None = None) -> Autoregression:
+    """Least squares, equation by equation, with the unbiased noise covariance. `weights` are by time."""
+    weights = np.ones(series.shape[-2]) if weights is None else weights
+    counted: Floats
+    if process.differenced and not process.order:
+        # A random walk bridges the years that count for less, so that the change across them is not lost.
+        response, regressors = _regression(process, smoothed(series, weights, drifting=process.constant))
+        counted, observations = np.ones((len(weights) - 1, 1)), weights.sum() - 1
+    else:
+        response, regressors = _regression(process, series)
+        counted = equation_weights(weights, process.order + process.differenced)[:, None]
+        observations = counted.sum()
+    factors, width = response.shape[-1], regressors.shape[-1]
 
     # Centring takes the constant out of the normal equations and keeps them well conditioned.
-    response_mean = response.mean(axis=-2, keepdims=True) * process.constant
-    regressor_mean = regressors.mean(axis=-2, keepdims=True) * process.constant
-    response, regressors = response - response_mean, regressors - regressor_mean
+    averaging = process.constant * counted.T / counted.sum()
+    response_mean, regressor_mean = averaging @ response, averaging @ regressors
+    response, regressors = (
+        (response - response_mean) * np.sqrt(counted),
+        (regressors - regressor_mean) * np.sqrt(counted),
+    )
     transposed = np.swapaxes(regressors, -1, -2)
     gram = transposed @ regressors
-    still = np.diagonal(gram, axis1=-2, axis2=-1) < count * _NO_MOVEMENT**2
+    still = np.diagonal(gram, axis1=-2, axis2=-1) < observations * _NO_MOVEMENT**2
     slopes = np.linalg.solve(gram + still[..., None] * np.eye(width), transposed @ response)
     noise = response - regressors @ slopes
+    covariance = np.swapaxes(noise, -1, -2) @ noise / (observations - width - process.constant)
+    constant = (response_mean - regressor_mean @ slopes)[..., 0, :]
     return Autoregression(
         process,
-        constant=(response_mean - regressor_mean @ slopes)[..., 0, :],
-        trend=slopes[..., -1, :] if process.trend else np.zeros((*batch, factors)),
+        constant,
+        trend=slopes[..., -1, :] if process.trend else np.zeros_like(constant),
         lags=np.swapaxes(slopes[..., : process.order * factors, :], -1, -2),
-        covariance=np.swapaxes(noise, -1, -2) @ noise / (count - width - process.constant),
+        covariance=covariance * np.eye(factors) if process.independent else covariance,
     )
 
 
-def _cholesky(covariance: Floats) -> Floats:
+def _regression(process: Process, series: Floats) -> tuple[Floats, Floats]:
+    """Each equation's response, and its lags and time as regressors."""
+    values = np.diff(series, axis=-2) if process.differenced else series
+    *batch, length, _ = values.shape
+    response = values[..., process.order :, :]
+    columns = [values[..., process.order - lag : length - lag, :] for lag in range(1, process.order + 1)]
+    if process.trend:
+        count = length - process.order
+        columns.append(np.broadcast_to(np.arange(1.0 - count, 1)[:, None], (*batch, count, 1)))
+    return response, np.concatenate([response[..., :0], *columns], axis=-1)
+
+
+def cholesky(covariance: Floats) -> Floats:
     """A lower factor that, unlike NumPy's, accepts factors with no noise of their own."""
     lower = np.zeros_like(covariance)
     for j in range(covariance.shape[-1]):

@@ -12,7 +12,10 @@ def _names(prefix: str, process: Process, factors: int) -> dict[str, tuple[str, 
     names: dict[str, tuple[str, tuple[int, ...]]] = {}
     for i in range(factors):
         if process.constant:
-            names[f"{prefix} {'constant' if process.order else 'drift'} {i + 1}"] = "constant", (i,)
+            names[f"{prefix} {'drift' if process.differenced and not process.order else 'constant'} {i + 1}"] = (
+                "constant",
+                (i,),
+            )
         if process.trend:
             names[f"{prefix} trend {i + 1}"] = "trend", (i,)
     for lag, i, j in np.ndindex(process.order, factors, factors):

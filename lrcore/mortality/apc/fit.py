@@ -1,125 +1,164 @@
-"""From deaths and exposures to a model: years, both populations, their time series and what to beware of."""
+"""From deaths and exposures to a model: the years, each population's fit and their time series."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from lrcore.arrays import Floats
 from lrcore.data import Experience
 from lrcore.errors import InputError
+from lrcore.mortality.apc import cautions
+from lrcore.mortality.apc.dynamics import book_process, build_model, has_correlated_errors
 from lrcore.mortality.apc.improvement import Improvement, compare_improvement
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.population_fit import PopulationFit, fit_population
 from lrcore.mortality.apc.specification import FAMILIES
-from lrcore.mortality.apc.years import FEWEST_BOOK_YEARS, FEWEST_REFERENCE_YEARS, PANDEMIC, choose_years
-from lrcore.settings.study import Settings
-from lrcore.timeseries.autoregression import BOOK_PROCESSES
-from lrcore.values import listed
+from lrcore.mortality.apc.years import FEWEST_BOOK_YEARS, FEWEST_REFERENCE_YEARS, choose_years
+from lrcore.settings.assignments import YearWeights
+from lrcore.settings.fit import FitSettings
+from lrcore.timeseries.autoregression import REFERENCE_PROCESSES, Process
+from lrcore.values import Span
 
 _FEWEST_AGES = 5
-# The limits of direct modelling in Li et al. (2017), Figure 3.1.
-DIRECT_MODELLING_LIVES = 25_000
-DIRECT_MODELLING_YEARS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
+    """`books` has the book's fit, or one for each characterising group."""
+
     model: ApcModel
     reference: PopulationFit
-    book: PopulationFit | None
+    books: tuple[PopulationFit, ...]
     year_warnings: tuple[str, ...]
+
+    @property
+    def book(self) -> PopulationFit | None:
+        return self.books[0] if self.books else None
+
+    @property
+    def populations(self) -> dict[str, PopulationFit]:
+        """By the names that blocks and sheets give them."""
+        return dict(zip(population_names(self.model.settings), (self.reference, *self.books), strict=False))
 
     @cached_property
     def improvement(self) -> Improvement:
         return compare_improvement(self.model, self.reference.data)
 
-    @property
-    def book_is_reference(self) -> bool:
-        """Whether the book data is the reference's own, cell for cell."""
-        if self.book is None:
-            return False
-        years = self.book.data.years.within(self.reference.data.years)
-        book, reference = self.book.problem, self.reference.problem
-        return np.array_equal(book.deaths, reference.deaths[years]) and np.array_equal(
-            book.exposures, reference.exposures[years]
+    def is_reference(self, book: PopulationFit) -> bool:
+        """Whether this book's data is the reference's own, cell for cell."""
+        years, reference = book.data.years.within(self.reference.data.years), self.reference.data
+        return np.array_equal(book.data.deaths, reference.deaths[years], equal_nan=True) and np.array_equal(
+            book.data.exposures, reference.exposures[years], equal_nan=True
         )
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
+        same = any(map(self.is_reference, self.books))
         return (
-            *stationarity_warnings(self.model),
+            *cautions.stationarity_warnings(self.model),
             *self.year_warnings,
-            *self.reference.warnings,
-            *self._book_warnings(),
-            *self._pandemic_warnings(),
+            *(warning for population in self.populations.values() for warning in population.warnings),
+            *(warning for book in self.books for warning in cautions.size_warnings(book.data)),
+            *(["The book data equals the reference data, so the two are one population."] if same else []),
+            *cautions.outlier_warnings(self.model),
             *self.improvement.warnings(self.model.name),
         )
 
-    def _book_warnings(self) -> list[str]:
-        if self.book is None:
-            return []
-        warnings = list(self.book.warnings)
-        years = self.book.data.years
-        lives = self.book.problem.exposures.sum() / years.size
-        if lives < DIRECT_MODELLING_LIVES or years.size < DIRECT_MODELLING_YEARS:
-            warnings.append(
-                f"The book has about {lives:,.0f} lives a year for {years.size} years. Below "
-                f"{DIRECT_MODELLING_LIVES:,} lives or {DIRECT_MODELLING_YEARS} years, noise in its data passes "
-                "for basis risk, so the risk reduction is likely to be understated."
-            )
-        if self.book_is_reference:
-            warnings.append("The book data equals the reference data, so the two are one population.")
-        return warnings
 
-    def _pandemic_warnings(self) -> list[str]:
-        fitted = [year for year in PANDEMIC.values if year in self.reference.data.years.values]
-        if not fitted:
-            return []
-        return [
-            f"The fit includes {listed(fitted, 'and')}, when the pandemic moved mortality. That shifts the "
-            f"trend and inflates the volatility. Compare with reference years that end in {PANDEMIC.first - 1}."
-        ]
+def population_names(settings: FitSettings) -> list[str]:
+    groups = settings.characterisation
+    return ["reference", *([f"group {name}" for name, _ in groups.shares] if groups else ["book"])]
 
 
-def stationarity_warnings(model: ApcModel) -> list[str]:
-    warnings = []
-    if model.book and model.book.process.largest_root >= 1:
-        warnings.append(
-            f"NOT STATIONARY: the book process has a root of {model.book.process.largest_root:.3f}, so the "
-            "book drifts ever further from the reference and the results are unreliable. No refit is redrawn "
-            "for this. Try other book years, or book process ar1-trend or rw."
+def fit(
+    reference: Experience, book: Experience | Sequence[Experience] | None = None, settings: FitSettings | None = None
+) -> Fit:
+    """Fit the reference, then the book with the reference held fixed (Li et al., 2017, Appendix I).
+
+    With the setting `characterisation`, `book` is the data of each of its groups, in order.
+    """
+    settings = (settings or FitSettings()).fit_settings()
+    books = [book] if isinstance(book, Experience) else list(book or ())
+    groups = len(population_names(settings)) - 1
+    if len(books) != groups and (books or settings.characterisation):
+        raise InputError(
+            f"The settings call for {groups} sets of book data, and there are {len(books)}. Give one each."
         )
-    if model.cohort_process and model.cohort_process.largest_root >= 1:
-        warnings.append(
-            f"The cohort process has a root of {model.cohort_process.largest_root:.3f}, so effects for cohorts "
-            "younger than the fitted ones grow ever faster. Do not rely on figures for them."
-        )
-    return warnings
-
-
-def fit(reference: Experience, book: Experience | None = None, settings: Settings | None = None) -> Fit:
-    """Fit the reference, then the book with the reference held fixed (Li et al., 2017, Appendix I)."""
-    settings = settings or Settings()
-    family, process = FAMILIES[settings.model], BOOK_PROCESSES[settings.book_process]
     if settings.ages.size < _FEWEST_AGES:
         raise InputError(f"Ages {settings.ages} are too few to fit. Set ages to {_FEWEST_AGES} or more.")
-    years = choose_years(reference, book, settings.reference_years, settings.book_years)
+    weighted = [year for year, _ in settings.year_weights.weights] if settings.year_weights else []
+    years = choose_years(
+        reference, books[0] if books else None, settings.reference_years, settings.book_years, weighted
+    )
+    settings = replace(settings, sex=None, group=None, reference_years=years.reference, book_years=years.book)
     reference = reference.select(settings.ages, years.reference)
-    _check_length(reference, FEWEST_REFERENCE_YEARS, "a trend", "reference years")
-    if book and years.book:
-        book = book.select(settings.ages, years.book)
-        fewest = max(FEWEST_BOOK_YEARS, process.shortest_series(family.book.factors))
-        _check_length(book, fewest, f"book process {process.name} under {family.name}", "book years")
+    books = [data.select(settings.ages, years.book) for data in books if years.book]
+    _check_years(settings, reference, books)
 
-    reference_fit = fit_population(family.reference, reference)
-    book_fit = fit_population(family.book, book, reference_fit) if book else None
-    model = ApcModel.from_effects(family, reference_fit.effects, book_fit.effects if book_fit else None, process)
-    return Fit(model, reference_fit, book_fit, years.warnings)
+    family = FAMILIES[settings.model]
+    reference_fit = fit_population(family.reference, reference, settings=settings)
+    book_fits = tuple(fit_population(family.book, data, reference_fit, settings) for data in books)
+    crude = crude_predictors(settings, (reference_fit, *book_fits))
+    model = build_model(settings, reference_fit.effects, [book.effects for book in book_fits], crude)
+    return Fit(model, reference_fit, book_fits, years.warnings)
 
 
-def _check_length(data: Experience, fewest: int, purpose: str, setting: str) -> None:
-    if data.years.size < fewest:
+def crude_predictors(settings: FitSettings, fits: Sequence[PopulationFit]) -> list[Floats]:
+    """Each population's observed eta, where the projection is to start from it."""
+    if settings.jump_off != "observed":
+        return []
+    crude = []
+    for population in fits:
+        data, link = population.data, population.problem.link
+        deaths, exposures = (np.where(data.usable, values, 0.0) for values in (data.deaths, data.exposures))
+        year = (settings.year_weights or YearWeights()).trimmed(data.years).last
+        empty = np.flatnonzero(deaths[year - data.years.first] == 0)
+        if empty.size:
+            raise InputError(
+                f"{data.name}: no deaths at age {data.ages.first + empty[0]} in {year}, so there is no observed "
+                "rate to start from. Set jump off to fitted."
+            )
+        crude.append(link.crude_predictor(deaths, link.exposures(deaths, exposures)))
+    return crude
+
+
+def _check_years(settings: FitSettings, reference: Experience, books: Sequence[Experience]) -> None:
+    family, weights = FAMILIES[settings.model], settings.year_weights or YearWeights()
+    stray = [year for year, _ in weights.weights if year not in reference.years.values]
+    if stray:
         raise InputError(
-            f"{data.name}: the years {data.years} are too few, as {purpose} needs at least {fewest} years. "
-            f"Widen the {setting}, or supply a longer history."
+            f"Setting 'year weights' names {stray[0]}, which is not in the reference years {reference.years}. "
+            "Remove it, or widen the years."
+        )
+    if settings.trend_years and not reference.years.covers(settings.trend_years):
+        raise InputError(
+            f"The trend years {settings.trend_years} must lie within the reference years {reference.years}."
+        )
+
+    def check(name: str, years: Span, process: Process, factors: int, fewest: int, setting: str) -> None:
+        fewest = max(fewest, process.shortest_series(factors))
+        full = weights.over(years) == 1
+        # An autoregression loses the equations that lean on a year without weight, too.
+        usable = full.sum() - process.order * np.count_nonzero(np.diff(full.astype(int)) == 1)
+        if usable < fewest:
+            raise InputError(
+                f"{name}: the years {years} are too few, as {settings.model} with process {process.name} needs at "
+                f"least {fewest} years{'' if full.all() else ' of full weight'}. Widen the {setting}, or supply "
+                "a longer history."
+            )
+
+    period, factors = REFERENCE_PROCESSES[settings.reference_process], family.reference.factors
+    check(reference.name, reference.years, period, factors, FEWEST_REFERENCE_YEARS, "reference years")
+    check(reference.name, settings.trend_years or reference.years, period, factors, FEWEST_BOOK_YEARS, "trend years")
+    if books:
+        fewest = FEWEST_BOOK_YEARS + factors * has_correlated_errors(settings)
+        check(
+            books[0].name,
+            books[0].years,
+            book_process(settings),
+            family.book.factors * len(books),
+            fewest,
+            "book years",
         )

@@ -9,10 +9,11 @@ import numpy as np
 
 from lrcore.data import Experience, Table, read_experience
 from lrcore.errors import InputError
-from lrcore.mortality.apc.block import parameter_rows
+from lrcore.mortality.apc.block import STORED_SETTINGS, parameter_rows
 from lrcore.mortality.apc.fit import Fit, fit
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.settings.declaration import Pairs, spoken
+from lrcore.settings.fit import PROJECTION_ONLY, FitSettings
 from lrcore.settings.study import Settings
 
 Sources = Sequence[Path | Table]
@@ -24,6 +25,15 @@ def read_reference(sources: Sources, sex: str | None) -> Experience:
 
 def read_book(sources: Sources, sex: str | None, group: str | None) -> Experience:
     return read_experience(sources, name="Book data", sex=sex, group=group)
+
+
+def read_books(sources: Sources, settings: FitSettings) -> list[Experience]:
+    """The book, or each of the groups that characterise it."""
+    if not settings.characterisation:
+        return [read_book(sources, settings.sex, settings.group)]
+    if settings.group:
+        raise InputError("The settings 'group' and 'characterisation' both choose from the book data. Clear one.")
+    return [read_book(sources, settings.sex, group) for group, _ in settings.characterisation.shares]
 
 
 def settings_with(pairs: Pairs, **fixed: object) -> Settings:
@@ -40,27 +50,23 @@ def settings_with(pairs: Pairs, **fixed: object) -> Settings:
 
 
 def fit_tables(name: str, reference: Table, book: Table | None, pairs: Pairs) -> Fit:
-    return _fit(reference, book, settings_with(pairs, model=name))
+    return _fit(reference, book, settings_with(pairs, model=name).fit_settings())
 
 
 def settings_of(model: ApcModel, pairs: Pairs) -> Settings:
-    fixed: dict[str, object] = {
-        "model": model.name,
-        "ages": model.ages,
-        "reference_years": model.reference.years,
-    }
-    if model.book:
-        fixed |= {"book_years": model.book.effects.years, "book_process": model.book.process.process.name}
+    """The model's own settings with the user's, who may change those that play no part in the fit."""
+    changed = Settings.given(pairs).keys() & set(PROJECTION_ONLY)
+    fixed = {name: getattr(model.settings, name) for name in ("model", *STORED_SETTINGS) if name not in changed}
     return settings_with(pairs, **fixed)
 
 
 def fit_behind(model: ApcModel, reference: Table, book: Table | None, settings: Settings) -> Fit:
     """The fit that gave `model`, which a bootstrap needs. Other data, or an edited block, is an error."""
-    fitted = _fit(reference, book, settings)
+    fitted = _fit(reference, book, settings.fit_settings())
     refitted = dict(parameter_rows(fitted.model))
     for name, stored in parameter_rows(model):
         value = refitted.get(name, np.nan)
-        if stored != value and not np.isclose(stored, value, rtol=1e-6, atol=1e-11):
+        if not isinstance(stored, str) and not np.isclose(stored, value, rtol=1e-6, atol=1e-11):
             raise InputError(
                 f"The block is not the fit to this data: its '{name}' is {stored:.6g}, and the data gives "
                 f"{value:.6g}. Pass the data that it was fitted to, or set simulation to parametric."
@@ -69,6 +75,5 @@ def fit_behind(model: ApcModel, reference: Table, book: Table | None, settings: 
 
 
 @functools.lru_cache(maxsize=8)
-def _fit(reference: Table, book: Table | None, settings: Settings) -> Fit:
-    book_data = read_book([book], settings.sex, settings.group) if book else None
-    return fit(read_reference([reference], settings.sex), book_data, settings)
+def _fit(reference: Table, book: Table | None, settings: FitSettings) -> Fit:
+    return fit(read_reference([reference], settings.sex), read_books([book], settings) if book else None, settings)

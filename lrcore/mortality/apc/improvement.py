@@ -6,8 +6,8 @@ import numpy as np
 
 from lrcore.arrays import Floats
 from lrcore.data import Experience
-from lrcore.mortality.apc.likelihood import death_rate
 from lrcore.mortality.apc.model import ApcModel
+from lrcore.settings.assignments import YearWeights
 from lrcore.values import Span
 
 HORIZON = 25
@@ -36,15 +36,18 @@ class Improvement:
 
 
 def compare_improvement(model: ApcModel, data: Experience) -> Improvement:
-    start = death_rate(model.reference.predictor()[-1])
-    end = death_rate(model.central(HORIZON).eta(model.ages.values, HORIZON - 1, "reference")[0])
-    return Improvement(model.ages, -np.expm1(_log_trend(data)), 1 - (end / start) ** (1 / HORIZON))
+    jump_off, years = model.reference.jump_off, model.valuation_year + HORIZON - 1 - model.reference.years.last
+    start = model.link.rate(model.reference.predictor()[-1] + (0.0 if jump_off is None else jump_off))
+    end = model.link.rate(model.central(HORIZON).eta(model.ages.values, HORIZON - 1, "reference")[0])
+    trend = _log_trend(data, (model.settings.year_weights or YearWeights()).over(data.years))
+    return Improvement(model.ages, -np.expm1(trend), 1 - (end / start) ** (1 / years))
 
 
-def _log_trend(data: Experience) -> Floats:
+def _log_trend(data: Experience, year_weights: Floats) -> Floats:
     """The slope of each age's log crude rate on time, weighted by deaths; NaN without two years' deaths."""
-    weights = np.where(data.usable, data.deaths, 0.0)
-    logs = np.log(np.divide(weights, data.exposures, out=np.ones_like(weights), where=weights > 0))
+    deaths = np.where(data.usable, data.deaths, 0.0)
+    logs = np.log(np.divide(deaths, data.exposures, out=np.ones_like(deaths), where=deaths > 0))
+    weights = deaths * year_weights[:, None]
     time = np.arange(data.years.size)[:, None]
     centred = time - (weights * time).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-300)
     spread = (weights * centred**2).sum(axis=0)

@@ -9,17 +9,16 @@ import numpy as np
 
 from lrcore.arrays import Floats
 from lrcore.errors import InputError
+from lrcore.mortality.apc.events import jump_shift, structural_shift
+from lrcore.mortality.apc.likelihood import LINKS, Link
 from lrcore.mortality.apc.predictor import Effects
 from lrcore.mortality.apc.projection import FutureEffects, Projection
-from lrcore.mortality.apc.specification import Family
+from lrcore.mortality.apc.specification import FAMILIES, Family
+from lrcore.mortality.closure import FINAL_AGE
 from lrcore.mortality.model import Cohort, Population
-from lrcore.timeseries.autoregression import (
-    ARIMA_110,
-    RANDOM_WALK_WITH_DRIFT,
-    Autoregression,
-    Process,
-    estimate,
-)
+from lrcore.settings.fit import FitSettings
+from lrcore.timeseries.autoregression import Autoregression
+from lrcore.timeseries.dependence import correlated, standardised
 from lrcore.values import Span, shown
 
 # Takes a source of noise, steps and factors; gives standard normals (scenario, step, factor).
@@ -28,36 +27,42 @@ Shocks = Callable[[str, int, int], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Book:
-    """The book's gap to the reference."""
+    """One process carries the kappas of all `groups` side by side, less `slope` times the reference's if cointegrated.
 
-    effects: Effects
+    `correlation` is that of its shocks with the reference's, where they are not independent.
+    """
+
+    groups: tuple[Effects, ...]
     process: Autoregression
+    correlation: Floats | None = None
+    slope: Floats | None = None
+
+    @property
+    def effects(self) -> Effects:
+        return self.groups[0]
 
 
 @dataclass(frozen=True, eq=False)
 class ApcModel:
-    family: Family
+    """`settings` has the years filled in. Years without weight at either end are not in the effects."""
+
+    settings: FitSettings
     reference: Effects
     period_process: Autoregression
     cohort_process: Autoregression | None
     book: Book | None
 
-    @classmethod
-    def from_effects(
-        cls, family: Family, reference: Effects, book: Effects | None, book_process: Process
-    ) -> "ApcModel":
-        """With the time series of Li et al. (2017), Table 6.1, fitted to the effects."""
-        return cls(
-            family,
-            reference,
-            estimate(RANDOM_WALK_WITH_DRIFT, reference.kappa),
-            estimate(ARIMA_110, reference.gamma[..., None]) if reference.cohorts else None,
-            Book(book, estimate(book_process, book.kappa)) if book else None,
-        )
-
     @property
     def name(self) -> str:
-        return self.family.name
+        return self.settings.model
+
+    @property
+    def family(self) -> Family:
+        return FAMILIES[self.name]
+
+    @property
+    def link(self) -> Link:
+        return LINKS[self.settings.link]
 
     @property
     def ages(self) -> Span:
@@ -65,27 +70,29 @@ class ApcModel:
 
     @property
     def max_age(self) -> float:
-        return self.ages.last + 1
+        return FINAL_AGE if self.settings.closure else self.ages.last + 1
 
     @property
     def valuation_year(self) -> int:
         """Time 0 is the start of this year."""
-        return self.reference.years.last + 1
+        assert self.settings.reference_years
+        return self.settings.reference_years.last + 1
 
     def project(self, horizon: int, shocks: Shocks, risk_premium: float = 0.0) -> Projection:
         """A risk premium lowers each year's shock to the level of mortality by that many standard deviations."""
         kappa = self.reference.kappa
-        noise = shocks("period", horizon, kappa.shape[-1])
-        noise[..., 0] -= risk_premium
-        period = self.period_process.extend(kappa, noise)
-        book = None
+        noise = shocks("period", self._steps(self.reference, horizon), kappa.shape[-1])
+        noise[:, -horizon:, 0] -= risk_premium
+        period = self.period_process.extend(kappa, noise)[:, -horizon:]
+        events = self._events(horizon, shocks)
+        books = []
         if self.book:
-            # A book that ends early is first carried through the years up to the valuation date.
-            gap = self.book.effects
-            late = self.reference.years.last - gap.years.last
-            noise = shocks("book", late + horizon, gap.kappa.shape[-1])
-            book = _future(gap, self.book.process.extend(gap.kappa, noise)[:, late:])
-        return Projection(self.ages, _future(self.reference, period), self._gamma(horizon, shocks), book)
+            gaps = np.split(self._book_kappa(self.book, period, noise, shocks), len(self.book.groups), axis=-1)
+            # A book with a kappa of its own, rather than a gap, has to be given the events too.
+            shared = 0.0 if self.family.tie == "gap" else events
+            books = [_future(group, gap + shared) for group, gap in zip(self.book.groups, gaps, strict=True)]
+        reference = _future(self.reference, period + events)
+        return Projection(self.settings, reference, self._gamma(horizon, shocks), tuple(books))
 
     def central(self, horizon: int, risk_premium: float = 0.0) -> Projection:
         """The projection with every error term at zero."""
@@ -96,14 +103,41 @@ class ApcModel:
         if age != int(age):
             raise InputError(f"{self.name} works by whole ages, not {shown(age)}. Round the age.")
         years = max(math.ceil(terms.max()), 1)
-        central = self.central(years, risk_premium) if risk_premium else self._central
-        deaths = central.death_probabilities(Cohort(int(age), years), population)[0]
-        hazard = np.concatenate([[0.0], np.cumsum(-np.log1p(-np.minimum(deaths, 1 - 1e-16)))])
-        return np.exp(-np.interp(terms, np.arange(years + 1), hazard))
+        usual = not risk_premium and years <= self._central.reference.kappa.shape[1]
+        central = self._central if usual else self.central(years, risk_premium)
+        living = 1 - central.death_probabilities(Cohort(int(age), years), population)[0]
+        whole = np.minimum(terms.astype(np.int64), years - 1)
+        return np.concatenate([[1.0], np.cumprod(living)])[whole] * living[whole] ** (terms - whole)
 
     @cached_property
     def _central(self) -> Projection:
-        return self.central(self.ages.size)
+        return self.central(max(int(self.max_age) - self.ages.first, 1))
+
+    def _steps(self, effects: Effects, horizon: int) -> int:
+        """A series that ends early is first carried through the years up to the valuation date."""
+        return self.valuation_year - 1 - effects.years.last + horizon
+
+    def _events(self, horizon: int, shocks: Shocks) -> Floats | float:
+        shift: Floats | float = 0.0
+        if self.settings.structural_changes:
+            shift += structural_shift(self.period_process.long_run_mean, shocks("structural changes", horizon, 1))
+        if self.settings.jumps:
+            shift += jump_shift(self.reference.beta, shocks("jumps", horizon, 2))
+        return shift
+
+    def _book_kappa(self, book: Book, period: Floats, period_shocks: Floats, shocks: Shocks) -> Floats:
+        horizon = period.shape[1]
+        past = np.concatenate([group.kappa for group in book.groups], axis=-1)
+        noise = shocks("book", self._steps(book.effects, horizon), past.shape[-1])
+        if book.correlation is not None:
+            # In years after the book's last, the reference's shocks are already known.
+            process = self.period_process
+            known = standardised(process.noise(self.reference.kappa), process.covariance)
+            known = np.broadcast_to(known, (len(noise), *known.shape[-2:]))
+            leader = np.concatenate([known, period_shocks], axis=1)[:, -noise.shape[1] :]
+            noise = correlated(noise, leader, book.correlation)
+        future = book.process.extend(past, noise)[:, -horizon:]
+        return future if book.slope is None else future + book.slope[..., None, :] * period
 
     def _gamma(self, horizon: int, shocks: Shocks) -> Floats:
         born = Span(self.valuation_year - self.ages.last, self.valuation_year + horizon - 1 - self.ages.first)
@@ -117,6 +151,6 @@ class ApcModel:
 
 
 def _future(effects: Effects, kappa: Floats) -> FutureEffects:
-    beta = effects.beta.reshape(-1, *effects.beta.shape[-2:])
-    # Copies, so that the refits' whole parameter vectors can be freed.
-    return FutureEffects(np.atleast_2d(effects.alpha).copy(), beta.copy(), kappa)
+    alpha = effects.alpha + (0.0 if effects.jump_off is None else effects.jump_off)
+    # A copy, so that the refits' whole parameter vectors can be freed.
+    return FutureEffects(np.atleast_2d(alpha), effects.beta.reshape(-1, *effects.beta.shape[-2:]).copy(), kappa)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lrcore.arrays import Floats
-from lrcore.mortality.apc import likelihood
+from lrcore.mortality.apc.likelihood import Link
 from lrcore.mortality.apc.predictor import Effects, Predictor
 
 MAX_STEPS = 200
@@ -31,17 +31,18 @@ class Problem:
     deaths: Floats
     exposures: Floats
     offset: Floats
+    link: Link
 
     def eta(self, parameters: Floats) -> Floats:
         return self.offset + self.predictor.effects(parameters).predictor()
 
     def expected(self, eta: Floats) -> Floats:
-        return self.exposures * likelihood.death_rate(eta)
+        return self.link.expected(eta, self.exposures)
 
     def deviance(self, eta: Floats) -> float:
         if not np.abs(eta).max() < _ETA_LIMIT:
             return np.inf
-        return float(likelihood.cell_deviances(self.deaths, self.expected(eta)).sum())
+        return float(self.link.deviances(eta, self.deaths, self.exposures).sum())
 
     def normal_equations(self, effects: Effects, weights: Floats, scores: Floats) -> tuple[Floats, Floats]:
         """J'WJ and J's for the Jacobian J of eta."""
@@ -54,7 +55,7 @@ class Problem:
 
     def information(self, parameters: Floats) -> Floats:
         """The expected information, in the free directions."""
-        scores, _, weights = likelihood.derivatives(self.eta(parameters), self.deaths, self.exposures)
+        scores, _, weights = self.link.derivatives(self.eta(parameters), self.deaths, self.exposures)
         matrix, _ = self.normal_equations(self.predictor.effects(parameters), weights, scores)
         free = self.predictor.free_directions
         return free.T @ matrix @ free
@@ -62,25 +63,44 @@ class Problem:
 
 def maximise(problem: Problem) -> Maximum:
     """The constrained maximum. A bilinear model can have several, so it takes the better of two starts."""
-    predictor = problem.predictor
-    if predictor.beta is not None:
+    if problem.predictor.beta is not None:
         return _climb(problem, _least_squares_start(problem))
-    even = replace(predictor, beta=np.full((1, predictor.ages.size), 1 / predictor.ages.size))
-    simpler_models = [even]
+    free_trend = problem.predictor.specification.cohort_constraints == 1
+    maxima = [_climb(problem, start) for start in (_ridge_starts if free_trend else _simpler_starts)(problem)]
+    return min(maxima, key=lambda maximum: (not maximum.converged, round(maximum.deviance, 6)))
+
+
+def _simpler_starts(problem: Problem) -> list[Floats]:
+    """The fits with an even beta and with no cohort effect."""
+    predictor = problem.predictor
+    models = [replace(predictor, beta=np.full((1, predictor.ages.size), 1 / predictor.ages.size))]
     if predictor.cohorts:
         without_cohorts = replace(predictor.specification, cohort_constraints=0)
-        simpler_models.append(replace(predictor, specification=without_cohorts, cohorts=None))
-    maxima = []
-    for simpler in simpler_models:
-        start = simpler.effects(maximise(replace(problem, predictor=simpler)).parameters)
-        maxima.append(_climb(problem, predictor.parameters(start)))
-    return min(maxima, key=lambda maximum: (not maximum.converged, round(maximum.deviance, 6)))
+        models.append(replace(predictor, specification=without_cohorts, cohorts=None))
+    fits = (model.effects(maximise(replace(problem, predictor=model)).parameters) for model in models)
+    return [predictor.parameters(effects) for effects in fits]
+
+
+def _ridge_starts(problem: Problem) -> list[Floats]:
+    """With a free cohort trend the likelihood is two long ridges, and no climb crosses from one to the other.
+
+    They lie either side of the cohort effect carrying all the improvement, so this starts on each.
+    """
+    predictor = problem.predictor
+    fixed = replace(predictor, specification=replace(predictor.specification, cohort_constraints=2))
+    level = maximise(replace(problem, predictor=fixed)).parameters
+    improvement = np.diff(problem.eta(level).mean(axis=1)).mean()
+    trend, first_cohort = np.zeros(predictor.size), predictor.bounds[2]
+    trend[first_cohort:] = 4 * improvement * np.arange(predictor.size - first_cohort)
+    trend[first_cohort:] -= trend[first_cohort:].mean()
+    offset = problem.offset + predictor.effects(trend).cohort_term()
+    return [level, trend + maximise(replace(problem, predictor=fixed, offset=offset)).parameters]
 
 
 def _least_squares_start(problem: Problem) -> Floats:
     predictor, free = problem.predictor, problem.predictor.free_directions
     weights = (problem.deaths + 0.25) * (problem.exposures > 0)
-    target = likelihood.empirical_predictor(problem.deaths, problem.exposures) - problem.offset
+    target = problem.link.crude_predictor(problem.deaths, problem.exposures) - problem.offset
     matrix, vector = problem.normal_equations(predictor.effects(np.zeros(predictor.size)), weights, weights * target)
     matrix = free.T @ matrix @ free
     return free @ np.linalg.solve(matrix + 1e-9 * np.eye(len(matrix)), free.T @ vector)
@@ -114,7 +134,7 @@ def _climb(problem: Problem, parameters: Floats) -> Maximum:
 def _newton_step(problem: Problem, parameters: Floats, eta: Floats) -> Floats | None:
     """With the exact Hessian where that is concave, else without its bilinear part; None if singular."""
     predictor, free = problem.predictor, problem.predictor.free_directions
-    scores, weights, _ = likelihood.derivatives(eta, problem.deaths, problem.exposures)
+    scores, weights, _ = problem.link.derivatives(eta, problem.deaths, problem.exposures)
     matrix, gradient = problem.normal_equations(predictor.effects(parameters), weights, scores)
     candidates = [matrix]
     if predictor.beta is None:

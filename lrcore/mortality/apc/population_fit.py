@@ -9,22 +9,30 @@ import numpy as np
 from lrcore.arrays import Floats
 from lrcore.data import Experience
 from lrcore.errors import FitError
-from lrcore.mortality.apc import likelihood
+from lrcore.mortality.apc.least_squares import approximate
+from lrcore.mortality.apc.likelihood import LINKS
 from lrcore.mortality.apc.newton import Problem, maximise
 from lrcore.mortality.apc.predictor import Effects, Predictor, cohort_positions
-from lrcore.mortality.apc.specification import Specification
+from lrcore.mortality.apc.specification import FAMILIES, Specification
 from lrcore.parallel import serial_linear_algebra
+from lrcore.settings.assignments import YearWeights
+from lrcore.settings.fit import FitSettings
 from lrcore.values import Span, listed
+
+_FEWEST_COHORTS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class PopulationFit:
-    """A fit that converged: one that does not is a FitError."""
+    """A fit that converged: one that does not is a FitError.
+
+    The problem's deaths and exposures are the data's times the `weights` (year, age).
+    """
 
     data: Experience
     problem: Problem
     parameters: Floats
-    steps: int
+    weights: Floats
     warnings: tuple[str, ...]
 
     @cached_property
@@ -49,7 +57,10 @@ class PopulationFit:
 
     @cached_property
     def log_likelihood(self) -> float:
-        return likelihood.log_likelihood(self.problem.deaths, self.expected_deaths)
+        link, counted = self.problem.link, self.weights > 0
+        deaths = self.data.deaths[counted]
+        cells = link.log_likelihoods(self.eta[counted], deaths, link.exposures(deaths, self.data.exposures[counted]))
+        return float((self.weights[counted] * cells).sum())
 
     @property
     def deviance(self) -> float:
@@ -70,8 +81,9 @@ class PopulationFit:
     @property
     def deviance_residuals(self) -> Floats:
         """By year and age; NaN in cells without weight."""
-        deaths, expected = self.problem.deaths, self.expected_deaths
-        residuals = np.sign(deaths - expected) * np.sqrt(likelihood.cell_deviances(deaths, expected))
+        problem = self.problem
+        deviances = problem.link.deviances(self.eta, problem.deaths, problem.exposures)
+        residuals = np.sign(problem.deaths - self.expected_deaths) * np.sqrt(deviances)
         return np.where(self.problem.exposures > 0, residuals, np.nan)
 
     @property
@@ -91,49 +103,73 @@ class PopulationFit:
 
 
 def fit_population(
-    specification: Specification, data: Experience, reference: PopulationFit | None = None
+    specification: Specification,
+    data: Experience,
+    reference: PopulationFit | None = None,
+    settings: FitSettings | None = None,
 ) -> PopulationFit:
-    """Maximum likelihood on all of `data`; for a book, as a gap to the `reference` held fixed."""
-    usable = data.usable
-    warnings = list(data.warnings)
-    cohorts = _estimable_cohorts(data) if specification.cohort_constraints else None
-    if cohorts:
-        born = np.subtract.outer(data.years.values, data.ages.values)
-        outside = usable & ((born < cohorts.first) | (born > cohorts.last))
-        if outside.any():
-            warnings.append(
-                f"{data.name}: {outside.sum()} cells have zero weight because their cohorts, outside "
-                f"{cohorts}, have no deaths from which to estimate a cohort effect."
-            )
-        usable = usable & ~outside
-    deaths, exposures = np.where(usable, data.deaths, 0.0), np.where(usable, data.exposures, 0.0)
-    offset = reference.eta[data.years.within(reference.data.years)] if reference else np.zeros_like(deaths)
-    beta = specification.fixed_beta(data.ages.values)
-    if reference and specification.beta == "reference":
-        beta = reference.effects.beta
-    problem = Problem(Predictor(specification, data.ages, data.years, cohorts, beta), deaths, exposures, offset)
-
+    """Fit all of `data`; for a book, with the `reference` held fixed."""
+    settings = settings or FitSettings()
+    year_weights = (settings.year_weights or YearWeights()).over(data.years)
+    weights, cohorts, warnings = data.usable * year_weights[:, None], None, data.warnings
+    if specification.cohort_constraints:
+        cohorts, weights, dropped = _without_corners(data, weights, settings.corner_cohorts)
+        warnings += dropped
+    link = LINKS[settings.link]
+    deaths, central = (np.where(weights > 0, values, 0.0) for values in (data.deaths, data.exposures))
+    offset, beta = np.zeros_like(deaths), specification.fixed_beta(data.ages.values)
+    if reference:
+        shared = reference.eta if FAMILIES[settings.model].tie == "gap" else reference.effects.cohort_term()
+        offset = shared[data.years.within(reference.data.years)]
+        beta = reference.effects.beta if specification.beta == "reference" else beta
+    left_out = tuple(np.flatnonzero(year_weights == 0).tolist())
+    predictor = Predictor(specification, data.ages, data.years, cohorts, beta, left_out)
+    problem = Problem(predictor, weights * deaths, weights * link.exposures(deaths, central), offset, link)
     with serial_linear_algebra():
         _check_enough_data(data.name, problem)
-        maximum = maximise(problem)
-        if not maximum.converged or not _identified(problem.information(maximum.parameters)):
-            raise FitError(
-                f"{data.name}: the fit to ages {data.ages} and years {data.years} did not converge in "
-                f"{maximum.steps} steps, because the data does not pin down every parameter. "
-                "Use other years, leave out ages with few deaths, or choose another model."
-            )
-    return PopulationFit(data, problem, maximum.parameters, maximum.steps, tuple(warnings))
+        if settings.fit_method == "least-squares":
+            parameters = approximate(problem, problem.deaths[None], offset, None if beta is None else beta[None])[0]
+        else:
+            parameters = _maximum(data, problem)
+    return PopulationFit(data, problem, parameters, weights, warnings)
 
 
-def _estimable_cohorts(data: Experience) -> Span | None:
-    born = np.subtract.outer(data.years.values, data.ages.values)[data.usable & (data.deaths > 0)]
-    return Span(int(born.min()), int(born.max())) if born.size else None
+def _maximum(data: Experience, problem: Problem) -> Floats:
+    maximum = maximise(problem)
+    if not maximum.converged or not _identified(problem.information(maximum.parameters)):
+        raise FitError(
+            f"{data.name}: the fit to ages {data.ages} and years {data.years} did not converge in "
+            f"{maximum.steps} steps, because the data does not pin down every parameter. "
+            "Use other years, leave out ages with few deaths, or choose another model."
+        )
+    return maximum.parameters
+
+
+def _without_corners(data: Experience, weights: Floats, corners: int) -> tuple[Span, Floats, tuple[str, ...]]:
+    """The cohorts to estimate and the weights that are left, with a warning for cohorts that have no deaths."""
+    born = np.subtract.outer(data.years.values, data.ages.values)
+    counted = born[weights > 0]
+    if counted.size:
+        weights = weights * ((born >= counted.min() + corners) & (born <= counted.max() - corners))
+    with_deaths = born[(weights > 0) & (np.nan_to_num(data.deaths) > 0)]
+    if np.unique(with_deaths).size < _FEWEST_COHORTS:
+        raise FitError(
+            f"{data.name}: too few cohorts have deaths to fit. Use more ages or years, or fewer corner cohorts."
+        )
+    cohorts = Span(int(with_deaths.min()), int(with_deaths.max()))
+    outside = (weights > 0) & ((born < cohorts.first) | (born > cohorts.last))
+    warning = (
+        f"{data.name}: {outside.sum()} cells have zero weight because their cohorts, outside {cohorts}, have no "
+        "deaths from which to estimate a cohort effect."
+    )
+    return cohorts, weights * ~outside, (warning,) if outside.any() else ()
 
 
 def _check_enough_data(name: str, problem: Problem) -> None:
     """A parameter whose cells hold no deaths has its maximum at minus infinity: name it beforehand."""
     predictor, deaths = problem.predictor, problem.deaths
-    totals = [("in", predictor.years, deaths.sum(axis=1), "Choose years that all have deaths")]
+    by_year = deaths.sum(axis=1) + np.isin(np.arange(len(deaths)), predictor.left_out)
+    totals = [("in", predictor.years, by_year, "Choose other years, or give those a year weight of 0")]
     if predictor.specification.alpha:
         totals.append(("at age", predictor.ages, deaths.sum(axis=0), "Narrow the ages or use M7-M5"))
     if predictor.cohorts:

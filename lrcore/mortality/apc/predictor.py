@@ -21,13 +21,16 @@ class Effects:
     beta: Floats  # (factor, age)
     kappa: Floats  # (year, factor)
     gamma: Floats  # (cohort,)
+    jump_off: Floats | None = None  # (age,), added to the projection so that it starts from observed rates
 
     def predictor(self) -> Floats:
         """The fitted values (year, age), without any offset."""
-        eta = self.alpha[..., None, :] + self.kappa @ self.beta
+        return self.alpha[..., None, :] + self.kappa @ self.beta + self.cohort_term()
+
+    def cohort_term(self) -> Floats:
         if self.cohorts is None:
-            return eta
-        return eta + self.gamma[..., cohort_positions(self.years, self.ages, self.cohorts)]
+            return np.zeros((self.years.size, self.ages.size))
+        return self.gamma[..., cohort_positions(self.years, self.ages, self.cohorts)]
 
 
 def cohort_positions(years: Span, ages: Span, cohorts: Span) -> Integers:
@@ -45,6 +48,7 @@ class Predictor:
     years: Span
     cohorts: Span | None
     beta: Floats | None  # None where it is estimated
+    left_out: tuple[int, ...] = ()  # The places of years without weight, whose kappas stay at zero
 
     @cached_property
     def bounds(self) -> tuple[int, int, int, int]:
@@ -87,6 +91,8 @@ class Predictor:
         if self.specification.alpha:
             starts = range(beta_end, kappa_end, self.years.size)
             weights += [(start, np.ones(self.years.size)) for start in starts]
+        for start in range(beta_end, kappa_end, self.years.size):
+            weights += [(start + year, np.ones(1)) for year in self.left_out]
         born = np.linspace(-1, 1, size - kappa_end)
         weights += [(kappa_end, born**power) for power in range(self.specification.cohort_constraints)]
         rows = np.zeros((len(weights), size))

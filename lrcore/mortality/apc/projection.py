@@ -1,14 +1,17 @@
 """Future period and cohort effects, and the death probabilities that they imply."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lrcore.arrays import Floats
+from lrcore.arrays import Floats, Integers
 from lrcore.errors import InputError
-from lrcore.mortality.apc.likelihood import death_probability
+from lrcore.mortality.apc.likelihood import LINKS
+from lrcore.mortality.apc.specification import FAMILIES
+from lrcore.mortality.closure import FINAL_AGE, closed
 from lrcore.mortality.model import Cohort, Population
+from lrcore.settings.fit import FitSettings
 from lrcore.values import Span
 
 
@@ -20,45 +23,80 @@ class FutureEffects:
     beta: Floats  # (scenario, factor, age)
     kappa: Floats  # (scenario, year from the valuation date, factor)
 
+    def added_to(self, eta: Floats, age: Integers, time: Integers) -> Floats:
+        eta = eta + self.alpha[:, age]
+        for factor in range(self.beta.shape[1]):
+            eta = eta + self.beta[:, factor, age] * self.kappa[:, time, factor]
+        return eta
+
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    ages: Span
+    """`books` has one entry, or one for each characterising group."""
+
+    settings: FitSettings
     reference: FutureEffects
     gamma: Floats  # (scenario, cohort), from those of the oldest fitted age at the valuation date
-    book: FutureEffects | None
+    books: tuple[FutureEffects, ...]
 
-    def eta(self, ages: range | int, times: range | int, population: Population) -> Floats:
+    @property
+    def ages(self) -> Span:
+        return self.settings.ages
+
+    @property
+    def book(self) -> FutureEffects | None:
+        return self.books[0] if self.books else None
+
+    def eta(
+        self, ages: Sequence[int] | int, times: Sequence[int] | int, population: Population, group: int = 0
+    ) -> Floats:
         """The predictor by scenario, at matching ages and years after the valuation date."""
-        if population == "book" and self.book is None:
-            raise InputError("This model has no book. Fit it with book data, or ask for the reference.")
+        family = FAMILIES[self.settings.model]
         age, time = np.broadcast_arrays(np.atleast_1d(ages) - self.ages.first, np.atleast_1d(times))
         eta = self.gamma[:, time + self.ages.size - 1 - age]
-        for effects in (self.reference, self.book if population == "book" else None):
-            if effects:
-                eta = eta + effects.alpha[:, age]
-                for factor in range(effects.beta.shape[1]):
-                    eta = eta + effects.beta[:, factor, age] * effects.kappa[:, time, factor]
-        return np.ascontiguousarray(eta)
+        if population == "reference" or (family.single and not self.books):
+            return np.ascontiguousarray(self.reference.added_to(eta, age, time))
+        if not self.books:
+            raise InputError("This model has no book. Fit it with book data, or ask for the reference.")
+        if family.tie == "gap":
+            eta = self.reference.added_to(eta, age, time)
+        return np.ascontiguousarray(self.books[group].added_to(eta, age, time))
 
     def death_probabilities(self, cohort: Cohort, population: Population) -> Floats:
-        check_ages(self.ages, cohort)
-        attained = range(cohort.age + cohort.start, cohort.age + cohort.term)
-        return death_probability(self.eta(attained, range(cohort.start, cohort.term), population))
+        check_ages(self.settings, cohort)
+        if population == "reference" or not self.settings.characterisation:
+            return self._probabilities(cohort, population, 0)
+        # Each group's weight is its share of the survivors, which drifts towards the healthier groups.
+        deaths = alive = np.zeros(1)
+        for group, (_, share) in enumerate(self.settings.characterisation.shares):
+            probabilities = self._probabilities(cohort, population, group)
+            at_start = np.full(probabilities.shape, share)
+            at_start[:, 1:] *= np.cumprod(1 - probabilities[:, :-1], axis=1)
+            deaths, alive = deaths + at_start * probabilities, alive + at_start
+        return np.divide(deaths, alive, out=np.ones_like(deaths), where=alive > 0)
+
+    def _probabilities(self, cohort: Cohort, population: Population, group: int) -> Floats:
+        times = range(cohort.start, cohort.term)
+        attained = cohort.age + np.array(times)
+        eta = self.eta(np.minimum(attained, self.ages.last).tolist(), times, population, group)
+        probabilities = LINKS[self.settings.link].probability(eta)
+        return closed(probabilities, attained, self.ages.last) if self.settings.closure else probabilities
 
 
-def check_ages(ages: Span, cohort: Cohort) -> None:
-    needed = Span(cohort.age + cohort.start, cohort.age + cohort.term - 1)
-    if ages.covers(needed):
+def check_ages(settings: FitSettings, cohort: Cohort) -> None:
+    ages, needed = settings.ages, Span(cohort.age + cohort.start, cohort.age + cohort.term - 1)
+    if needed.first >= ages.first and (needed.last <= ages.last or settings.closure):
         return
-    if ages.first <= needed.first <= ages.last:
-        remedy = f"Shorten the term to {ages.last + 1 - cohort.age} or less"
-    else:
-        remedy = "Choose an age within them"
+    wider = Span(min(ages.first, needed.first), ages.last if settings.closure else max(ages.last, needed.last))
+    remedy = f"Choose an age from {ages.first}, or set ages to {wider}."
+    if needed.first >= ages.first:
+        shorten = (
+            f"Shorten the term to {ages.last + 1 - cohort.age} or less, set" if needed.first <= ages.last else "Set"
+        )
+        remedy = f"{shorten} ages to {wider}, or set closure to yes, which extends mortality to age {FINAL_AGE}."
     raise InputError(
         f"Age {cohort.age} for a term of {cohort.term} needs mortality at ages {needed}, but the model "
-        f"covers ages {ages}. {remedy}, or set ages to "
-        f"{Span(min(ages.first, needed.first), max(ages.last, needed.last))}."
+        f"covers ages {ages}. {remedy}"
     )
 
 
@@ -68,17 +106,14 @@ def joined(parts: Sequence[Projection], count: int) -> Projection:
     def join(arrays: list[Floats]) -> Floats:
         return arrays[0] if len(arrays[0]) == 1 else np.concatenate(arrays)[:count]
 
-    def join_effects(effects: list[FutureEffects]) -> FutureEffects:
+    def join_effects(effects: Sequence[FutureEffects]) -> FutureEffects:
         return FutureEffects(
-            join([e.alpha for e in effects]),
-            join([e.beta for e in effects]),
-            join([e.kappa for e in effects]),
+            join([e.alpha for e in effects]), join([e.beta for e in effects]), join([e.kappa for e in effects])
         )
 
-    books = [part.book for part in parts if part.book]
-    return Projection(
-        parts[0].ages,
-        join_effects([part.reference for part in parts]),
-        join([part.gamma for part in parts]),
-        join_effects(books) if books else None,
+    return replace(
+        parts[0],
+        reference=join_effects([part.reference for part in parts]),
+        gamma=join([part.gamma for part in parts]),
+        books=tuple(map(join_effects, zip(*(part.books for part in parts), strict=True))),
     )

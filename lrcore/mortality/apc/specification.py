@@ -26,6 +26,14 @@ def curvature(ages: Floats) -> Floats:
     return slope(ages) ** 2 - ages.var()
 
 
+def youth(ages: Floats) -> Floats:
+    return -slope(ages)
+
+
+def young_only(ages: Floats) -> Floats:
+    return np.maximum(youth(ages), 0)
+
+
 @dataclass(frozen=True)
 class Specification:
     """One population's predictor.
@@ -52,26 +60,45 @@ class Specification:
 
 @dataclass(frozen=True)
 class Family:
-    """The reference's predictor, and that of the book's gap to it."""
+    """The reference's predictor and the book's.
+
+    The book's `tie` to the reference is a "gap" added to its predictor; or else the book shares only the cohort
+    effect, and its kappa is a correlated "random walk" or is "cointegrated" with the reference's.
+    A `single`-population model needs no book data: the book then has the reference's mortality.
+    """
 
     name: str
     reference: Specification
     book: Specification
+    tie: Literal["gap", "random walk", "cointegrated"] = "gap"
+    single: bool = False
 
 
-# Li et al. (2017), equations (A1), (A2), (A16) and (A17).
+_M7 = Specification((level, slope, curvature), cohort_constraints=3)
+_M5 = Specification((level, slope))
+_LEE_CARTER = Specification("estimated", alpha=True)
+_WITH_COHORTS = Specification("estimated", alpha=True, cohort_constraints=2)
+_COMMON_AGE_EFFECT = Specification("reference", alpha=True)
+
 FAMILIES = {
     family.name: family
     for family in (
-        Family(
-            "M7-M5",
-            reference=Specification((level, slope, curvature), cohort_constraints=3),
-            book=Specification((level, slope)),
-        ),
-        Family(
-            "CAE+Cohorts",
-            reference=Specification("estimated", alpha=True, cohort_constraints=2),
-            book=Specification("reference", alpha=True),
-        ),
+        # Li et al. (2017), equations (A1), (A2), (A16) and (A17).
+        Family("M7-M5", _M7, _M5),
+        Family("CAE+Cohorts", _WITH_COHORTS, _COMMON_AGE_EFFECT),
+        # Its section 5.9. The third is CAE+Cohorts in other parameters: its kappas' difference is that model's gap.
+        Family("Carter-Lee", _WITH_COHORTS, _LEE_CARTER, tie="random walk"),
+        Family("Cointegrated", _WITH_COHORTS, _LEE_CARTER, tie="cointegrated"),
+        Family("Zhou-Li-Tan", _WITH_COHORTS, _COMMON_AGE_EFFECT),
+        Family("Lee-Carter", _LEE_CARTER, _COMMON_AGE_EFFECT, single=True),
+        Family("CBD", _M5, _M5, single=True),
+        Family("APC", Specification((level,), True, 2), Specification((level,), alpha=True), single=True),
+        Family("Renshaw-Haberman", _WITH_COHORTS, _COMMON_AGE_EFFECT, single=True),
+        Family("Renshaw-Haberman-free", Specification("estimated", True, 1), _COMMON_AGE_EFFECT, single=True),
+        Family("M6", Specification((level, slope), cohort_constraints=2), _M5, single=True),
+        Family("M7", _M7, _M5, single=True),
+        Family("Plat", Specification((level, youth, young_only), True, 3), _M5, single=True),
+        Family("Plat-reduced", Specification((level, youth), True, 3), _M5, single=True),
     )
 }
+ALIASES = {"LC": "Lee-Carter", "RH": "Renshaw-Haberman", "M5": "CBD", "CAE": "CAE+Cohorts"}

@@ -1,5 +1,6 @@
 """Which years to fit when the user has not said."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lrcore.data import Experience
@@ -22,16 +23,23 @@ class FittingYears:
 
 
 def choose_years(
-    reference: Experience, book: Experience | None, reference_years: Span | None, book_years: Span | None
+    reference: Experience,
+    book: Experience | None,
+    reference_years: Span | None,
+    book_years: Span | None,
+    weighted: Sequence[int] = (),
 ) -> FittingYears:
+    """A user who has `weighted` a pandemic year has dealt with the pandemic, so those years stay in."""
     warnings = []
     if reference_years is None:
         reference_years = _default_reference_years(reference.years, book.years if book else None, book_years)
+        if any(year > reference_years.last for year in weighted):
+            reference_years = Span(reference_years.first, reference.years.last)
         if reference_years.last < reference.years.last:
             warnings.append(
                 f"The reference data runs to {reference.years.last}, but the fit stops at "
                 f"{reference_years.last} so that the projection does not start from a pandemic year. "
-                "Set reference years to choose otherwise."
+                "Set reference years or year weights to choose otherwise."
             )
     if book is None:
         return FittingYears(reference_years, None, tuple(warnings))

@@ -32,7 +32,7 @@ def load(progress: Progress) -> None:
     vector, matrix = np.empty(0), np.empty((0, 0))
     with event.install_listener("numba:compile", _Announcer(progress)):
         pseudo_deaths(matrix.astype(np.uint32), vector, vector, matrix)
-        base = Layout(0, 0, 0, 0, 0, 1, 1), vector, matrix.astype(np.float32), matrix, vector
+        base = Layout(0, 0, 0, 0, 0, 1, 1, 0), vector, matrix.astype(np.float32), matrix, vector
         refit(*base, matrix, matrix, matrix, matrix, matrix, vector.astype(np.int64))
     load_filter(progress)
 

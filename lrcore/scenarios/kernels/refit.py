@@ -53,7 +53,7 @@ def refit(
         pairs, length, gain = 0, 0.0, 0.0
         for step in range(MAX_STEPS):
             predict(layout, theta, beta, offset, eta[scenario], by_age)
-            in_range = cell_scores(eta[scenario], deaths[scenario], exposures, cells)
+            in_range = cell_scores(layout.link, eta[scenario], deaths[scenario], exposures, cells)
             gradient(layout, theta, beta, cells, new_slope, by_age)
             _project(constraints, new_slope)
             if step > 0:

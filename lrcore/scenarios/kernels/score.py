@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from lrcore.arrays import Floats
+from lrcore.mortality.apc.likelihood import LogitBinomial, LogPoisson
 from lrcore.scenarios.kernels.compiler import helper, reduction
 from lrcore.scenarios.kernels.elementary import exp, log1p
 
 ETA_LIMIT = 40.0
+_LOG_POISSON, _LOGIT_BINOMIAL = LogPoisson.code, LogitBinomial.code
 
 
 class Layout(NamedTuple):
@@ -21,6 +23,7 @@ class Layout(NamedTuple):
     older_cohorts: int
     years: int
     ages: int
+    link: int
 
 
 @reduction
@@ -66,16 +69,23 @@ def predict(layout: Layout, parameters: Floats, beta: Floats, offset: Floats, et
 
 
 @helper
-def cell_scores(eta: Floats, deaths: Floats, exposures: Floats, scores: Floats) -> bool:
-    """Fill in (d / m - e) q. False if any eta is out of range, which means that the fit is running away."""
+def cell_scores(link: int, eta: Floats, deaths: Floats, exposures: Floats, scores: Floats) -> bool:
+    """Fill in each cell's score. False if any eta is out of range, which means that the fit is running away."""
     out_of_range = 0
     for cell in range(eta.size):
         out_of_range += not abs(eta[cell]) < ETA_LIMIT
         scores[cell] = exp(eta[cell])
-    for cell in range(eta.size):
-        odds = scores[cell]
-        rate = log1p(odds)
-        scores[cell] = odds * (deaths[cell] - exposures[cell] * rate) / ((1 + odds) * rate)
+    if link == _LOG_POISSON:
+        for cell in range(eta.size):
+            scores[cell] = deaths[cell] - exposures[cell] * scores[cell]
+    elif link == _LOGIT_BINOMIAL:
+        for cell in range(eta.size):
+            scores[cell] = deaths[cell] - exposures[cell] * scores[cell] / (1 + scores[cell])
+    else:
+        for cell in range(eta.size):
+            odds = scores[cell]
+            rate = log1p(odds)
+            scores[cell] = odds * (deaths[cell] - exposures[cell] * rate) / ((1 + odds) * rate)
     return out_of_range == 0
 
 
