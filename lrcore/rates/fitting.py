@@ -5,10 +5,11 @@ from functools import partial
 
 from lrcore.blocks import BlockRows
 from lrcore.data import Table
-from lrcore.rates import nelson_siegel, nelson_siegel_fit
+from lrcore.rates import nelson_siegel, nelson_siegel_fit, vasicek, vasicek_fit
 from lrcore.settings.declaration import Pairs
 
 # Takes the history's cells and the settings; gives the model's block.
 RateFit = Callable[[Table, Pairs], BlockRows]
 
 RATE_FITS: dict[str, RateFit] = {name: partial(nelson_siegel_fit.fit_rows, name) for name in nelson_siegel.NAMES}
+RATE_FITS[vasicek.NAME] = vasicek_fit.vasicek_rows

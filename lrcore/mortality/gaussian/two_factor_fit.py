@@ -1,0 +1,150 @@
+"""The two-step calibration of Fung, Ignatieva and Sherris (2019), section 2.2."""
+
+import itertools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.blocks import BlockRows, heading, remarks
+from lrcore.data import Experience
+from lrcore.errors import FitError, InputError
+from lrcore.least_squares import best_fit
+from lrcore.mortality.apc.years import FEWEST_REFERENCE_YEARS, choose_years
+from lrcore.mortality.gaussian.curve import survival_surface
+from lrcore.mortality.gaussian.observed import curve_warnings, death_rates
+from lrcore.mortality.gaussian.two_factor import TwoFactor
+from lrcore.settings.gaussian import TwoFactorSettings
+
+_PAPER_AGES = (65, 75)
+_SHORTEST_CURVE = 6
+# Four volatility parameters need the changes at four ages or more.
+_FEWEST_VARIANCES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """The variance of a year's change in death rates at `variance_ages`, and the last year's survival curves."""
+
+    variance_ages: Floats
+    variances: Floats
+    curves: dict[int, Floats]
+
+    def variance_error(self, model: TwoFactor) -> float:
+        """Equation 14."""
+        return float(((model.covariance(self.variance_ages, self.variance_ages) - self.variances) ** 2).sum())
+
+    def survival_error(self, model: TwoFactor) -> float:
+        """Equation 16."""
+        return sum(float(((self.fitted(model, age) - curve) ** 2).sum()) for age, curve in self.curves.items())
+
+    def fitted(self, model: TwoFactor, age: int) -> Floats:
+        return model.curve(age).survival(np.arange(1.0, len(self.curves[age]) + 1))
+
+
+@dataclass(frozen=True, eq=False)
+class TwoFactorFit:
+    model: TwoFactor
+    data: Experience
+    targets: Targets
+    warnings: tuple[str, ...]
+
+    def statistics(self) -> dict[str, float]:
+        return {
+            "variance_sum_of_squares": self.targets.variance_error(self.model),
+            "survival_sum_of_squares": self.targets.survival_error(self.model),
+        }
+
+    def rows(self) -> BlockRows:
+        basis = {"ages": str(self.data.ages), "years": str(self.data.years)}
+        return [*heading(self.model.name), *remarks({**basis, **self.statistics()}, self.warnings), *self.model.rows()]
+
+
+def fit_two_factor(data: Experience, settings: TwoFactorSettings) -> TwoFactorFit:
+    years = choose_years(data, None, settings.reference_years, None)
+    data = data.select(settings.ages, years.reference)
+    targets = _targets(data, _cohort_ages(settings))
+    model = _fit_drifts(targets, _fit_volatilities(targets))
+    warnings = (*years.warnings, *data.warnings, *curve_warnings(model, model.y2))
+    return TwoFactorFit(model, data, targets, warnings)
+
+
+def _cohort_ages(settings: TwoFactorSettings) -> list[int]:
+    first, last = settings.ages.first, settings.ages.last + 1 - _SHORTEST_CURVE
+    if settings.ages.size <= _FEWEST_VARIANCES or last < first:
+        raise InputError(f"Ages {settings.ages} are too few. Give at least {_SHORTEST_CURVE}, as in 60-95.")
+    defaults = {*(age for age in _PAPER_AGES if first <= age <= last), settings.age}
+    ages = list(settings.cohort_ages or sorted(defaults))
+    for age in ages:
+        if not first <= age <= last:
+            raise InputError(
+                f"A cohort aged {age} cannot be fitted to ages {settings.ages}: its survival curve needs "
+                f"{_SHORTEST_CURVE} years of them. Set cohort ages from {first} to {last}, or widen the ages."
+            )
+    return ages
+
+
+def _targets(data: Experience, cohort_ages: list[int]) -> Targets:
+    rates = death_rates(data)
+    step = min(5, (data.ages.size - 2) // (_FEWEST_VARIANCES - 1))
+    changes = (rates[1:, 1:] - rates[:-1, :-1])[:, ::step]
+    ages = np.array(data.ages.values[:-1:step], dtype=np.float64)
+    counts = np.isfinite(changes).sum(axis=0)
+    if counts.min() < FEWEST_REFERENCE_YEARS - 1:
+        raise InputError(
+            f"{data.name}: age {ages[counts.argmin()]:g} has {counts.min()} yearly changes in {data.years}, too few "
+            f"to measure a volatility. Give {FEWEST_REFERENCE_YEARS} years or more."
+        )
+    latest = {age: rates[-1, age - data.ages.first :] for age in cohort_ages}
+    if missing := np.flatnonzero(np.isnan(latest[cohort_ages[0]])).tolist():
+        raise InputError(
+            f"{data.name}: there is no death rate at age {cohort_ages[0] + missing[0]} in {data.years.last}, the "
+            "year whose survival curves are fitted. Narrow the ages, or end the reference years earlier."
+        )
+    curves = {age: np.exp(-np.cumsum(row)) for age, row in latest.items()}
+    return Targets(ages, np.nanvar(changes, axis=0, ddof=1), curves)
+
+
+def _fit_volatilities(targets: Targets) -> TwoFactor:
+    """Searched as multiples of the largest volatility and at the oldest age, where they are of a size."""
+    unit, oldest = float(np.sqrt(targets.variances.max())), targets.variance_ages[-1]
+    if unit == 0:
+        raise FitError("The death rates change by the same amount every year, so they show no volatility. Check them.")
+
+    def residuals(trials: Floats) -> Floats:
+        common, own_oldest, gamma, rho = trials.T[..., None]
+        own = own_oldest * np.exp(gamma * (targets.variance_ages - oldest))
+        return common**2 + 2 * rho * common * own + own**2 - targets.variances / unit**2
+
+    starts = [np.array([0.1, 1, gamma, rho]) for gamma, rho in itertools.product((0.05, 0.15), (-0.8, 0.5))]
+    lowest, highest = np.array([0, 0, -0.3, -1]), np.array([2, 4, 0.3, 1])
+    common, own, gamma, rho = best_fit(residuals, starts, lowest, highest, "the volatilities").tolist()
+    sigma = float(own * unit * np.exp(-gamma * oldest))
+    return TwoFactor(
+        sigma1=common * unit, sigma=sigma, gamma=gamma, rho=rho, alpha1=0, alpha=0, beta=0, y1=0, y2={0: 0}
+    )
+
+
+def _fit_drifts(targets: Targets, model: TwoFactor) -> TwoFactor:
+    """Searched as alpha1, the second drift at the youngest and the oldest age, and the factors in per cent."""
+    ages = np.array(list(targets.curves), dtype=np.float64)[:, None]
+    observed = np.concatenate(list(targets.curves.values()))
+    lengths = np.array([len(curve) for curve in targets.curves.values()])
+    terms = np.arange(1.0, lengths.max() + 1)
+    within, spread = terms <= lengths[:, None], max(float(np.ptp(ages)), 1)
+    volatilities = model.sigma1, model.sigma * np.exp(model.gamma * ages)
+
+    def residuals(trials: Floats) -> Floats:
+        alpha1, youngest, oldest, y1 = trials.T[:4, :, None, None]
+        drifts = alpha1, youngest + (oldest - youngest) * (ages - ages[0]) / spread
+        values = y1 / 100, (trials[:, 4:, None] - y1) / 100
+        return 100 * (survival_surface(values, drifts, volatilities, model.rho, terms)[:, within] - observed)
+
+    forces = [-100 * np.log(curve[2]) / 3 for curve in targets.curves.values()]
+    starts = [np.array([alpha1, 0.11, 0.11, 0.2 * forces[0], *forces]) for alpha1 in (-0.1, 0.0)]
+    lowest = np.array([-0.5, -0.1, -0.1, -100, *[0] * len(ages)])
+    highest = np.array([0.3, 0.3, 0.3, 100, *[200] * len(ages)])
+    alpha1, youngest, oldest, y1, *totals = best_fit(residuals, starts, lowest, highest, "the survival curves").tolist()
+    alpha = (oldest - youngest) / spread if len(ages) > 1 else 0.0
+    y2 = {age: (total - y1) / 100 for age, total in zip(targets.curves, totals, strict=True)}
+    return replace(model, alpha1=alpha1, alpha=alpha, beta=youngest - alpha * min(y2), y1=y1 / 100, y2=y2)

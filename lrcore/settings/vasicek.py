@@ -1,0 +1,16 @@
+"""The settings that fit Vasicek's model."""
+
+from dataclasses import dataclass
+
+from lrcore.settings.declaration import one_of
+from lrcore.settings.rates import RateFitSettings
+
+RATE_VOLATILITY = one_of(
+    ("history", "prices"),
+    "Where Vasicek's sigma comes from: the short rate's monthly moves, or the fit to bond prices, as in the paper.",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class VasicekSettings(RateFitSettings):
+    rate_volatility: str = RATE_VOLATILITY.field("history")

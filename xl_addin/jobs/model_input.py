@@ -1,0 +1,91 @@
+"""A job's one-population model: a preset, a parameter block, or a fit to reference data."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from lrcore.blocks import heading
+from lrcore.data import Experience, Table, read_tables
+from lrcore.errors import InputError, located
+from lrcore.mortality.apc.from_tables import read_reference
+from lrcore.mortality.catalogue import PRESETS, read_model
+from lrcore.mortality.gaussian.cohort_fit import CohortFit
+from lrcore.mortality.gaussian.model import GaussianModel
+from lrcore.mortality.gaussian.two_factor_fit import TwoFactorFit
+from lrcore.mortality.model import MortalityModel
+from lrcore.values import listed, name_key
+from xl_addin.jobs import mortality_inputs
+from xl_addin.jobs.job import DataInput, SourcedRows, Sources
+from xl_addin.report import styles
+from xl_addin.report.page import Page
+
+F = TypeVar("F", TwoFactorFit, CohortFit)
+
+REFERENCE = replace(
+    mortality_inputs.REFERENCE, required=False, help="Deaths and central exposures to fit the model to."
+)
+PARAMETERS = DataInput(
+    "parameters", "Parameters", "A mortality model's block, as LR_FIT returns it.", ("name", "value"), required=False
+)
+
+
+@dataclass(frozen=True)
+class ChosenModel(Generic[F]):
+    """`origin` says in a sentence where the model came from, and `tables` holds the input that gives it again."""
+
+    model: MortalityModel
+    origin: str
+    fit: F | None = None
+    tables: dict[str, SourcedRows] = field(default_factory=dict)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.fit.warnings if self.fit else ()
+
+    def figures(self) -> dict[str, Any]:
+        parameters = self.model.rows() if isinstance(self.model, GaussianModel) else []
+        statistics = self.fit.statistics() if self.fit else {}
+        return {"name": self.model.name, "parameters": dict(parameters), "fit": statistics}
+
+    def show_parameters(self, page: Page) -> None:
+        if isinstance(self.model, GaussianModel):
+            page.heading("Mortality model", "Worksheet functions take this block as their model.")
+            rows = [*heading(self.model.name), *self.model.rows()]
+            page.names["mortality_model"] = page.table(["name", "value"], rows, [styles.LABEL, styles.FIGURE])
+
+
+def choose_model(
+    sources: Sources, preset: str | None, default: str, sex: str | None, fit_to: Callable[[Experience], F]
+) -> ChosenModel[F]:
+    given = [item.name for item in (REFERENCE, PARAMETERS) if item.name in sources] + ["preset"] * bool(preset)
+    if len(given) > 1:
+        raise InputError(f"{listed(given, 'and').capitalize()} each give a mortality model. Keep one of them.")
+    if REFERENCE.name in sources:
+        fit = fit_to(read_reference(sources[REFERENCE.name], sex))
+        origin = f"The {fit.model.name} model, fitted to {fit.data.source}, ages {fit.data.ages}, {fit.data.years}."
+        return ChosenModel(fit.model, origin, fit, {REFERENCE.name: mortality_inputs.experience_rows(fit.data, sex)})
+    if PARAMETERS.name in sources:
+        block = _block(sources[PARAMETERS.name])
+        with located(f"Parameters, {block.source}"):
+            model = read_model(block.rows)
+        return ChosenModel(model, f"The {model.name} model in {block.source}.", None, {PARAMETERS.name: block})
+    name = preset or default
+    return ChosenModel(PRESETS[name], f"The published parameters {name}, for Australian males.")
+
+
+def simulated_reference(sex: str | None) -> dict[str, SourcedRows]:
+    return {REFERENCE.name: mortality_inputs.simulated_rows(sex)[REFERENCE.name]}
+
+
+def _block(sources: Sequence[Path | Table]) -> SourcedRows:
+    (source,) = sources
+    table, *others = [source] if isinstance(source, Table) else read_tables(source)
+    if others:
+        raise InputError(f"Parameters: the workbook has several sheets. Name one, as in FILE.xlsx#{table.sheet}.")
+    rows = [(*row, None, None)[: max(len(row), 2)] for row in table.rows]
+    # A sheet may have a title above its headings.
+    headings = [i for i, row in enumerate(rows) if tuple(map(name_key, row[:2])) == PARAMETERS.headings]
+    body = rows[headings[0] + 1 :] if headings else rows
+    width = max(map(len, body), default=2)
+    return SourcedRows([(*row, *[None] * width)[:width] for row in (PARAMETERS.headings, *body)], table.source)

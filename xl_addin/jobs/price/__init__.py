@@ -1,0 +1,1 @@
+"""Swaps and caps: their prices, and what they do for an annuity book."""

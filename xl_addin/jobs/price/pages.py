@@ -1,0 +1,165 @@
+"""The result sheets of swaps and caps."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.mortality.gaussian.two_factor import TwoFactor
+from lrcore.mortality.gaussian.two_factor_fit import TwoFactorFit
+from lrcore.pricing.pricer import CONTRACTS
+from lrcore.pricing.surplus import POSITIONS
+from lrcore.values import Span
+from xl_addin.jobs.price.result import POSITION_LABELS, TITLE, Pricing
+from xl_addin.report import styles
+from xl_addin.report.charts import axis_over, bin_edges, bin_shares
+from xl_addin.report.page import Axis, Chart, Page, Series
+
+_STATISTIC_LOOKS = (*[styles.VALUE] * 5, styles.PERCENT, styles.FINE_PERCENT)
+# By the field of a case that varies: the sheet, a case's label, and the positions that get a chart.
+_VARIATIONS: dict[str, tuple[str, Callable[[Any], str], tuple[str, ...]]] = {
+    "risk_premium": ("By risk premium", lambda premium: f"Premium {premium:.4g}", POSITIONS),
+    "term": ("By term", lambda term: f"{term} years", POSITIONS[1:]),
+    "lives": ("By book size", lambda lives: "Infinite" if math.isinf(lives) else f"{lives:,} lives", POSITIONS),
+}
+
+
+def pages(result: Pricing) -> list[Page]:
+    densities = Page("Densities", widths=(14,) * 6)
+    densities.title("Densities of the surplus", f"The figures behind the charts. {result.chosen.origin}")
+    variations = (_variation(result, name, densities) for name in _VARIATIONS)
+    return [_summary(result, densities), _prices(result), *variations, _model(result), densities]
+
+
+def _summary(result: Pricing, densities: Page) -> Page:
+    page = Page("Summary")
+    page.title(TITLE, result.basis())
+    page.paragraph(result.answer(), styles.ANSWER)
+    page.warnings(result.warnings)
+    page.heading("Prices per policy")
+    price = {name: row["price"] for name, row in result.prices.items()}
+    page.facts(
+        [
+            ("Best estimate", result.study.book.best_estimate, styles.VALUE, "The annuity with no risk premium."),
+            ("Annuity", price["annuity"], styles.VALUE, "The single premium that each policy pays."),
+            ("Swap", price["swap"], styles.VALUE, "The value of the margin in its fixed leg."),
+            ("Cap", price["cap"], styles.VALUE, "Paid today, with strikes at the best estimate."),
+        ]
+    )
+    page.heading("Surplus per policy", "Premium less pensions, after the hedge and its cost. A loss is negative.")
+    rows = list(zip(result.statistic_labels(), *result.base.statistics.values(), strict=True))
+    body = page.table(["", *POSITION_LABELS.values()], rows, [styles.LABEL, styles.VALUE])
+    page.restyle_rows(body, _STATISTIC_LOOKS)
+    page.names["surplus"] = body
+    samples = {POSITION_LABELS[name]: outcome for name, outcome in result.base.outcomes.items()}
+    page.chart(_density_chart(densities, "The surplus before and after hedging", samples))
+    return page
+
+
+def _prices(result: Pricing) -> Page:
+    page = Page("Prices", widths=(20, *[14] * 5))
+    page.title("Prices and sensitivities", result.basis())
+    page.heading("Per unit notional", "Strikes are the best estimates. Each sensitivity is a derivative, per unit.")
+    figures = list(result.prices["cap"])
+    rows = [
+        [figure.capitalize() if figure == "price" else f"By {figure}", *(row[figure] for row in result.prices.values())]
+        for figure in figures
+    ]
+    headings = ["", *(f"{name.capitalize()}, {result.maturity(name)} years" for name in result.prices)]
+    page.names["prices"] = page.table(headings, rows, [styles.LABEL, styles.FIGURE.showing("#,##0.0000")])
+
+    place, pricer, book = page.reserve(), result.study.pricer(), result.study.book
+    page.heading("Year by year", "The fixed rates give a forward no value today. The caplets add up to the cap.")
+    years = np.arange(1.0, result.study.base.term + 1)
+    central, outlook = book.central[: len(years)], pricer.outlook(len(years))
+    columns = {
+        "Best-estimate survival": central,
+        "S-forward's fixed rate": outlook.expected(years),
+        "q-forward's fixed rate": outlook.death_probability(years),
+        "Caplet": pricer.price(CONTRACTS["caplet"], years, central),
+        "Floorlet": pricer.price(CONTRACTS["floorlet"], years, central),
+    }
+    body = page.table(["Year", *columns], np.transpose([years, *columns.values()]).tolist(), [styles.YEAR, styles.FINE])
+    series = [Series(name, body.column(0), body.column(column)) for name, column in (("Caplet", 4), ("Floorlet", 5))]
+    x = axis_over("Maturity in years", Span(0, len(years)))
+    page.chart(Chart("Options struck at the best estimate", x, Axis("Price", "0.000", lowest=0), series), place)
+    return page
+
+
+def _variation(result: Pricing, name: str, densities: Page) -> Page:
+    sheet, label, charted = _VARIATIONS[name]
+    cases = {label(getattr(surplus.case, name)): surplus for surplus in result.variations[name]}
+    page = Page(sheet, widths=(16, 15, *[12] * 7))
+    page.title(f"The surplus per policy, {sheet.lower()}", f"All cases share their scenarios. {result.chosen.origin}")
+    rows = [
+        [case if position == POSITIONS[0] else "", POSITION_LABELS[position], *figures]
+        for case, surplus in cases.items()
+        for position, figures in surplus.statistics.items()
+    ]
+    page.table(["Case", "Book", *result.statistic_labels()], rows, [styles.LABEL, styles.LABEL, *_STATISTIC_LOOKS])
+    for position in charted:
+        samples = {case: surplus.outcomes[position] for case, surplus in cases.items()}
+        page.chart(_density_chart(densities, f"{POSITION_LABELS[position]}, {sheet.lower()}", samples))
+    return page
+
+
+def _density_chart(page: Page, title: str, samples: dict[str, Floats]) -> Chart:
+    """Its figures are added to `page`."""
+    edges = bin_edges(*samples.values(), bins=110)
+    columns = [(edges[:-1] + edges[1:]) / 2, *(_density(sample, edges) for sample in samples.values())]
+    page.heading(title)
+    body = page.table(
+        ["Surplus", *samples], np.transpose(columns).tolist(), [styles.YEAR.showing("0.000"), styles.VALUE]
+    )
+    series = [Series(name, body.column(0), body.column(i)) for i, name in enumerate(samples, 1)]
+    return Chart(title, axis_over("Surplus per policy", edges), Axis("Density", "0.0", lowest=0), series)
+
+
+def _density(sample: Floats, edges: Floats) -> Floats:
+    """A Gaussian kernel with Silverman's bandwidth, on the binned sample."""
+    width, bins = edges[1] - edges[0], np.arange(len(edges) - 1)
+    bandwidth = max(1.06 * float(sample.std()) * len(sample) ** -0.2 / width, 0.1)
+    kernel = np.exp(-0.5 * (np.subtract.outer(bins, bins) / bandwidth) ** 2)
+    return kernel / kernel.sum(axis=0) @ bin_shares(sample, edges) / width
+
+
+def _model(result: Pricing) -> Page:
+    page, chosen = Page("Model", widths=(24, *[14] * 5)), result.chosen
+    page.title("The model", chosen.origin)
+    chosen.show_parameters(page)
+    if isinstance(chosen.model, TwoFactor) and chosen.model.sigma1 + chosen.model.sigma > 0:
+        page.heading("Correlation between cohorts", "Of their changes in mortality at an instant, by age today.")
+        ages = np.arange(55.0, 96, 10)
+        table = np.column_stack([ages, chosen.model.correlation(ages[:, None], ages)]).tolist()
+        page.table(["Age", *(f"{age:g}" for age in ages)], table, [styles.YEAR, styles.RATIO])
+    if chosen.fit:
+        _show_fit(page, chosen.fit)
+    return page
+
+
+def _show_fit(page: Page, fit: TwoFactorFit) -> None:
+    targets, statistics = fit.targets, fit.statistics()
+    page.heading(
+        "Step 1: the volatility of a year's change in the death rate",
+        f"The variances' sum of squared errors is {statistics['variance_sum_of_squares']:.3g}.",
+    )
+    ages = targets.variance_ages
+    volatilities = np.sqrt([targets.variances, fit.model.covariance(ages, ages)])
+    page.table(["Age", "Observed", "Fitted"], np.transpose([ages, *volatilities]).tolist(), [styles.YEAR, styles.FINE])
+    page.heading(
+        f"Step 2: survival at the death rates of {fit.data.years.last}",
+        f"The sum of squared errors, over all the cohort ages, is {statistics['survival_sum_of_squares']:.3g}.",
+    )
+    place, series = page.reserve(), []
+    for colour, age in zip(styles.SERIES_COLOURS, sorted({min(targets.curves), max(targets.curves)}), strict=False):
+        observed = targets.curves[age]
+        rows = np.transpose([age + 1 + np.arange(len(observed)), observed, targets.fitted(fit.model, age)]).tolist()
+        body = page.table([f"From age {age} to", "Observed", "Fitted"], rows, [styles.YEAR, styles.VALUE])
+        series += [
+            Series(f"Observed from {age}", body.column(0), body.column(1), "dots", colour),
+            Series(f"Fitted from {age}", body.column(0), body.column(2), "line", colour),
+        ]
+    x = axis_over("Age", Span(min(targets.curves), fit.data.ages.last + 1))
+    page.chart(Chart("Survival curves", x, Axis("Survival", "0%", 0, 1), series), place)

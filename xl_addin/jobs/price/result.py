@@ -1,0 +1,109 @@
+"""What the job works out, as figures and in words."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from lrcore.mortality.gaussian.model import GaussianModel
+from lrcore.mortality.gaussian.two_factor_fit import TwoFactorFit
+from lrcore.pricing.pricer import CONTRACTS
+from lrcore.pricing.surplus import POSITIONS, STATISTICS, Surplus, SurplusStudy
+from lrcore.settings.pricing import PriceSettings
+from xl_addin.jobs.model_input import ChosenModel
+from xl_addin.jobs.text import level_text, percent, summary_text, text_table
+
+TITLE = "Swaps and caps"
+POSITION_LABELS = dict(zip(POSITIONS, ("Unhedged", "Swap-hedged", "Cap-hedged"), strict=True))
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    settings: PriceSettings
+    chosen: ChosenModel[TwoFactorFit]
+    study: SurplusStudy
+
+    @cached_property
+    def base(self) -> Surplus:
+        return self.study.surplus(self.study.base)
+
+    @cached_property
+    def variations(self) -> dict[str, list[Surplus]]:
+        return self.study.variations()
+
+    @cached_property
+    def prices(self) -> dict[str, dict[str, float]]:
+        """For each yearly contract, its price and then its sensitivities. Strikes are the best estimates."""
+        pricer, book, prices = self.study.pricer(), self.study.book, {}
+        for contract in (contract for contract in CONTRACTS.values() if contract.yearly):
+            terms = contract, self.maturity(contract.name), book.central if contract.has_strike else None
+            prices[contract.name] = {"price": float(pricer.price(*terms)), **pricer.sensitivities(*terms)}
+        return prices
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return [*self.chosen.warnings, *self.study.book.warnings()]
+
+    def maturity(self, contract: str) -> int:
+        return self.study.book.years if contract == "annuity" else self.study.base.term
+
+    def figures(self) -> dict[str, Any]:
+        return {
+            "model": self.chosen.figures(),
+            "risk_premium": self.study.base.risk_premium,
+            "best_estimate": self.study.book.best_estimate,
+            "prices": {
+                name: {figure.replace(" ", "_"): value for figure, value in row.items()}
+                for name, row in self.prices.items()
+            },
+            "surplus": _statistics(self.base),
+            **{
+                f"by_{name}": [{name: getattr(each.case, name), **_statistics(each)} for each in group]
+                for name, group in self.variations.items()
+            },
+        }
+
+    def basis(self) -> str:
+        settings, premium = self.settings, self.study.base.risk_premium
+        implied = f", implied by a bond spread of {level_text(settings.bond_spread)}" * (settings.risk_premium is None)
+        method = "in closed form" if isinstance(self.chosen.model, GaussianModel) else "by simulation"
+        return (
+            f"{self.chosen.origin} Annuities of 1 a year to age {self.study.book.max_age}; interest "
+            f"{settings.interest}; risk premium {premium:.4g}{implied}; prices {method}; "
+            f"{settings.scenarios:,} scenarios, seed {settings.seed}."
+        )
+
+    def answer(self) -> str:
+        swap, cap = (self.base.statistics[name] for name in POSITIONS[1:])
+        lives = self.settings.lives
+        return (
+            f"For {'an infinite book of' if math.isinf(lives) else format(lives, ',')} annuitants aged "
+            f"{self.settings.age}, a {self.study.base.term}-year swap removes {percent(swap.risk_reduction)} of the "
+            f"variance of the surplus, and its fixed leg costs {self.prices['swap']['price']:.4f} a policy above the "
+            f"best estimate. A cap removes {percent(cap.risk_reduction)} for {self.prices['cap']['price']:.4f}, and "
+            f"keeps the gain if lives are shorter (Monte Carlo standard errors "
+            f"{100 * swap.risk_reduction_standard_error:.2f} and {100 * cap.risk_reduction_standard_error:.2f} points)."
+        )
+
+    def statistic_labels(self) -> list[str]:
+        level = level_text(self.settings.level)
+        return [f"{level} {name.lower()}" if name in STATISTICS[3:5] else name for name in STATISTICS]
+
+    def summary(self) -> str:
+        prices = [
+            [name.capitalize(), f"{self.maturity(name)}", f"{row['price']:.4f}"] for name, row in self.prices.items()
+        ]
+        columns = [
+            [*(f"{value:.4f}" for value in figures[:-2]), percent(figures[-2]), percent(figures[-1], 2)]
+            for figures in self.base.statistics.values()
+        ]
+        surplus = [
+            ["Surplus per policy", *POSITION_LABELS.values()],
+            *zip(self.statistic_labels(), *columns, strict=True),
+        ]
+        tables = text_table([["Contract", "Years", "Price"], *prices]), text_table(surplus)
+        return summary_text(TITLE, self.basis(), self.answer(), *tables)
+
+
+def _statistics(surplus: Surplus) -> dict[str, dict[str, float]]:
+    return {name: figures._asdict() for name, figures in surplus.statistics.items()}

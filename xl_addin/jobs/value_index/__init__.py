@@ -1,0 +1,1 @@
+"""The value-based longevity index, and the swap on it."""

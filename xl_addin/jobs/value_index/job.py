@@ -1,0 +1,83 @@
+"""The value-based index as a job."""
+
+from dataclasses import replace
+
+from lrcore.data import read_yields
+from lrcore.data.simulated_yields import simulated_yields
+from lrcore.errors import InputError
+from lrcore.mortality.gaussian.cohort_fit import fit_cohort_model
+from lrcore.pricing.book import AnnuityBook
+from lrcore.pricing.simulated import Sampling
+from lrcore.progress import Progress
+from lrcore.rates.curves import Rates
+from lrcore.rates.vasicek_fit import VasicekFit, fit_vasicek
+from lrcore.settings.gaussian import WholeNumbers
+from lrcore.settings.pricing import INDEX_PRESET, ValueIndexSettings
+from xl_addin.jobs.job import DataInput, Job, Outcome, SourcedRows, Sources
+from xl_addin.jobs.model_input import PARAMETERS, REFERENCE, choose_model, simulated_reference
+from xl_addin.jobs.value_index.pages import pages
+from xl_addin.jobs.value_index.result import TITLE, ValueIndex
+
+YIELDS = DataInput(
+    "yields",
+    "Yields",
+    "A history of yields or discount factors, to fit Vasicek's model to.",
+    ("date (zero, annual, percent)", "3m", "1y", "2y", "5y", "10y"),
+    required=False,
+)
+_METHOD = (
+    "The method is that of Chang and Sherris (2018). The index is the best-estimate value of 1 a year in arrears. "
+    "Mortality and interest are independent, and both are simulated exactly.",
+    "The cohort model restarts its factors at each age group, so a shock lasts only to the end of its group. Its "
+    "volatilities rest on the shape of survival curves and are poorly determined.",
+    "The book has the index population's mortality, so its only basis risk is its size. Each hedge has a notional of "
+    "1 per life. Parameter error and risk premiums are ignored.",
+)
+
+
+def _run(settings: ValueIndexSettings, sources: Sources, progress: Progress) -> Outcome:
+    progress("Fitting", 0, 0)
+    rates, rate_fit = _rates(settings, sources)
+    chosen = choose_model(
+        sources, settings.preset, INDEX_PRESET, settings.sex, lambda data: fit_cohort_model(data, settings)
+    )
+    tables = dict(chosen.tables)
+    if chosen.fit:
+        settings = replace(settings, cohorts=WholeNumbers(chosen.fit.cohorts.born))
+    if rate_fit:
+        tables[YIELDS.name] = SourcedRows(rate_fit.history.table(), rate_fit.history.source)
+    progress("Simulating", 0, 0)
+    sampling = Sampling(settings.scenarios, settings.seed)
+    book = AnnuityBook.to_end_of_life(chosen.model, settings.age, settings.max_age, rates, sampling)
+    result = ValueIndex(settings, chosen, rate_fit, book)
+    return Outcome(settings, tables, result.figures(), result.summary(), result.warnings, lambda: pages(result))
+
+
+def _rates(settings: ValueIndexSettings, sources: Sources) -> tuple[Rates, VasicekFit | None]:
+    if (YIELDS.name in sources) == (settings.interest is not None):
+        raise InputError(
+            "Give either a history of yields or the setting 'interest', as in 'Vasicek k=0.18 theta=5% sigma=1% "
+            "r0=3%', and not both. On the command line, --demo tries built-in data."
+        )
+    if settings.interest is not None:
+        return settings.interest.rates, None
+    fit = fit_vasicek(read_yields(sources[YIELDS.name], "Yields"), settings)
+    return fit.model, fit
+
+
+def _example(settings: ValueIndexSettings) -> dict[str, SourcedRows]:
+    history = simulated_yields()[0]
+    yields = {} if settings.interest else {YIELDS.name: SourcedRows(history.table(), history.source)}
+    return ({} if settings.preset else simulated_reference(settings.sex)) | yields
+
+
+VALUE_INDEX = Job(
+    "value-index",
+    TITLE,
+    "The value-based longevity index, and how a swap on it compares with an s-forward.",
+    ValueIndexSettings,
+    (REFERENCE, PARAMETERS, YIELDS),
+    _run,
+    example=_example,
+    method=_METHOD,
+)
