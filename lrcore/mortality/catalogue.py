@@ -15,6 +15,7 @@ from lrcore.mortality.gaussian.cohort import COHORT_PRESETS, CohortModel, read_c
 from lrcore.mortality.gaussian.from_tables import cohort_rows, two_factor_rows
 from lrcore.mortality.gaussian.two_factor import FIS2019, TwoFactor, read_two_factor
 from lrcore.mortality.model import MortalityModel
+from lrcore.mortality.table import block as table_block
 from lrcore.settings.declaration import Pairs
 from lrcore.values import choice, name_key, shown
 
@@ -37,6 +38,8 @@ KINDS: dict[str, Kind] = {
 KINDS["joint-affine"] = Kind(affine_block.read_model, affine_block.fit_tables)
 KINDS[TwoFactor.name] = Kind(read_two_factor, two_factor_rows)
 KINDS[CohortModel.name] = Kind(read_cohort_model, cohort_rows)
+KINDS["table"] = Kind(table_block.read_model, table_block.refuse_fit)
+FITTED = [name for name, kind in KINDS.items() if kind.fit is not table_block.refuse_fit]
 PRESETS: dict[str, MortalityModel] = {"FIS2019": FIS2019, **COHORT_PRESETS}
 
 

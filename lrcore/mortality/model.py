@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
+import numpy as np
+
 from lrcore.arrays import Floats
 from lrcore.errors import InputError
 
@@ -40,3 +42,10 @@ class Futures(Protocol):
 
     def death_probabilities(self, cohort: Cohort, population: Population) -> Floats:
         """By scenario, for each year from the cohort's start to its term."""
+
+
+def survival_over(death_probabilities: Floats, terms: Floats) -> Floats:
+    """From one life's yearly death probabilities, with a constant force of mortality within each year."""
+    living = 1 - death_probabilities
+    whole = np.minimum(terms.astype(np.int64), living.size - 1)
+    return np.concatenate([[1.0], np.cumprod(living)])[whole] * living[whole] ** (terms - whole)

@@ -2,6 +2,7 @@
 
 from xl_addin.udfs.hedging import LR_HEDGE_RATIO, LR_RISK_REDUCTION
 from xl_addin.udfs.index_hedges import LR_BASIS_REGIONS, LR_INDEX_PATHS, LR_INDEX_SWAPS
+from xl_addin.udfs.life_tables import LR_TABLE_MODEL
 from xl_addin.udfs.mortality import LR_FIT, LR_INDEX, LR_SURVIVAL
 from xl_addin.udfs.pricing import LR_CAPLET, LR_IMPLIED_PREMIUM, LR_PRICE, LR_SENSITIVITIES, LR_SURPLUS
 from xl_addin.udfs.rates import LR_BOND_PRICE, LR_FIT_RATES, LR_ZERO_CURVE, LR_ZERO_YIELD
@@ -31,6 +32,7 @@ __all__ = [
     "LR_SURPLUS",
     "LR_SURVIVAL",
     "LR_SWAP_NOTIONALS",
+    "LR_TABLE_MODEL",
     "LR_WHY",
     "LR_ZERO_CURVE",
     "LR_ZERO_YIELD",

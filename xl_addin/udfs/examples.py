@@ -34,6 +34,7 @@ EXAMPLE_RANGES: dict[str, Callable[[], list[list[Any]]]] = {
     "book": lambda: _data(1),
     "model": lambda: FUNCTIONS["LR_FIT"].call("M7-M5", example_range("reference"), example_range("book")),
     "yield_history": lambda: simulated_yields()[0].table(),
+    "q_table": lambda: [["age", "q"], *([float(age), 0.006 * 1.11 ** (age - 60)] for age in range(60, 101))],
     "plan": lambda: [["age", "lives", "term"], [65.0, 100000.0, 25.0]],
     "settings": lambda: [["scenarios", 250.0], ["interest", 0.01]],
     "liability": lambda: [row[:1] for row in _scenarios()],

@@ -15,7 +15,7 @@ from lrcore.mortality.apc.predictor import Effects
 from lrcore.mortality.apc.projection import FutureEffects, Projection
 from lrcore.mortality.apc.specification import FAMILIES, Family
 from lrcore.mortality.closure import FINAL_AGE
-from lrcore.mortality.model import Cohort, Population
+from lrcore.mortality.model import Cohort, Population, survival_over
 from lrcore.settings.fit import FitSettings
 from lrcore.timeseries.autoregression import Autoregression
 from lrcore.timeseries.dependence import correlated, standardised
@@ -105,9 +105,7 @@ class ApcModel:
         years = max(math.ceil(terms.max()), 1)
         usual = not risk_premium and years <= self._central.reference.kappa.shape[1]
         central = self._central if usual else self.central(years, risk_premium)
-        living = 1 - central.death_probabilities(Cohort(int(age), years), population)[0]
-        whole = np.minimum(terms.astype(np.int64), years - 1)
-        return np.concatenate([[1.0], np.cumprod(living)])[whole] * living[whole] ** (terms - whole)
+        return survival_over(central.death_probabilities(Cohort(int(age), years), population)[0], terms)
 
     @cached_property
     def _central(self) -> Projection:

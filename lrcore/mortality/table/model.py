@@ -1,0 +1,150 @@
+"""q(x, t) = scaling x q(x) x the product of (1 - improvement) over the years from the table's to t."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrcore.arrays import Floats, Integers
+from lrcore.errors import InputError
+from lrcore.mortality.closure import FINAL_AGE, closed
+from lrcore.mortality.model import Cohort, Population, survival_over
+from lrcore.scenarios.scenarios import Scenarios
+from lrcore.values import Span, shown
+
+NAME = "table"
+_LARGEST_SCALING = 10
+_NO_TREND_RISK = (
+    "A table has one future, so these scenarios hold no risk in the level or trend of mortality. "
+    "Fit a model to measure that."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Improvements:
+    """`rates` (age, year) take q from the year before to that year. Without `years`, one column serves every year.
+
+    Other ages take the nearest age's rates, and later years the last year's.
+    """
+
+    ages: Span
+    years: Span | None
+    rates: Floats
+
+    def __post_init__(self) -> None:
+        for row, column in np.argwhere(abs(self.rates) >= 1)[:1]:
+            age = f" at age {self.ages.first + row}" if self.ages.size > 1 else ""
+            year = f" in {self.years.first + column}" if self.years else ""
+            raise InputError(
+                f"The improvement rate{age}{year} is {shown(self.rates[row, column])}, but a rate lies between "
+                "-100% and 100%. Enter 1.5% as 1.5% or 0.015."
+            )
+
+    def log_factors(self, ages: Integers, base_year: int, elapsed: Integers) -> Floats:
+        """At each of `ages`, the matching number of years after `base_year`."""
+        rows = np.clip(ages - self.ages.first, 0, self.ages.size - 1)
+        first = base_year + 1 - self.years.first if self.years else 0
+        logs = np.log1p(-self.rates[:, min(first, self.rates.shape[1] - 1) :])
+        totals = np.pad(logs.cumsum(axis=1), ((0, 0), (1, 0)))
+        tabulated = np.minimum(elapsed, logs.shape[1])
+        return totals[rows, tabulated] + (elapsed - tabulated) * logs[rows, -1]
+
+
+@dataclass(frozen=True, eq=False)
+class TableModel:
+    """One population: a book has the reference's mortality. Time 0 is the start of `valuation_year`.
+
+    Without the two years, the table is that of the coming year.
+    """
+
+    ages: Span
+    q: Floats
+    improvements: Improvements | None = None
+    scaling: float = 1.0
+    base_year: int | None = None
+    valuation_year: int | None = None
+
+    def __post_init__(self) -> None:
+        for place in np.flatnonzero((self.q < 0) | (self.q > 1))[:1]:
+            raise InputError(
+                f"q at age {self.ages.first + place} is {shown(self.q[place])}, but a probability lies from 0 to 1. "
+                "Divide a table that is per 1,000 by 1,000."
+            )
+        if self.q[-1] == 0:
+            raise InputError(
+                f"q is 0 at the last age, {self.ages.last}, so nobody older would die. End the table at its last "
+                "real rate."
+            )
+        if not 0 < self.scaling <= _LARGEST_SCALING:
+            raise InputError(
+                f"The scaling is {shown(self.scaling)}, but it must be above 0 and at most {_LARGEST_SCALING}. "
+                "Enter 95% as 95% or 0.95."
+            )
+        self._check_years()
+
+    def _check_years(self) -> None:
+        years = self.improvements.years if self.improvements else None
+        if self.base_year is None or self.valuation_year is None:
+            if years or self.base_year or self.valuation_year:
+                raise InputError(
+                    "Improvement runs from the base year, which the table describes, to the valuation year, which "
+                    "starts today. Give both years."
+                )
+        elif self.valuation_year < self.base_year:
+            raise InputError(
+                f"The valuation year, {self.valuation_year}, is before the base year, {self.base_year}. "
+                "Swap them, or use an earlier table."
+            )
+        elif years and years.first > self.base_year + 1:
+            raise InputError(
+                f"The improvement rates start in {years.first}, but a table for {self.base_year} needs them from "
+                f"{self.base_year + 1}. Add the missing years, or correct the base year."
+            )
+
+    @property
+    def name(self) -> str:
+        return NAME
+
+    @property
+    def max_age(self) -> float:
+        return FINAL_AGE
+
+    def yearly_probabilities(self, cohort: Cohort) -> Floats:
+        """For each year from the cohort's start to its term."""
+        times = np.arange(cohort.start, cohort.term)
+        attained = cohort.age + times
+        if attained[0] < self.ages.first:
+            raise InputError(
+                f"Age {attained[0]} is below the table, which starts at age {self.ages.first}. "
+                "Choose an older age, or extend the table."
+            )
+        tabulated = np.minimum(attained, self.ages.last)
+        base = self.q[tabulated - self.ages.first]
+        factors = np.full(times.shape, self.scaling)
+        if self.improvements:
+            elapsed = times + (self.valuation_year or 0) - (self.base_year or 0)
+            factors *= np.exp(self.improvements.log_factors(tabulated, self.base_year or 0, elapsed))
+        # A q of 1 marks the end of life, which no scaling or improvement moves.
+        return closed(np.where(base == 1, 1.0, np.minimum(base * factors, 1.0)), attained, self.ages.last)
+
+    def survival(self, age: float, terms: Floats, population: Population, risk_premium: float) -> Floats:
+        if age != int(age):
+            raise InputError(f"A table works by whole ages, not {shown(age)}. Round the age.")
+        if risk_premium:
+            raise InputError(
+                "A table has no volatility for a risk premium to act on. Leave the premium out, and put a margin "
+                "in the scaling or the improvement rates."
+            )
+        return survival_over(self.yearly_probabilities(Cohort(int(age), max(math.ceil(terms.max()), 1))), terms)
+
+    def scenarios(self, horizon: int, count: int, seed: int) -> Scenarios:
+        return Scenarios(_Certain(self, count), _Certain(self, 1), count, seed, warnings=(_NO_TREND_RISK,))
+
+
+@dataclass(frozen=True)
+class _Certain:
+    model: TableModel
+    count: int
+
+    def death_probabilities(self, cohort: Cohort, population: Population) -> Floats:
+        return np.tile(self.model.yearly_probabilities(cohort), (self.count, 1))
