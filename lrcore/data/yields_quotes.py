@@ -54,7 +54,7 @@ class Quotation:
         """By date and maturity. Quotes that no bond could have come out infinite."""
         with np.errstate(all="ignore"):
             if self.kind == "discount":
-                zeros = -np.log(quotes) / maturities
+                zeros: Floats = -np.log(quotes) / maturities
             else:
                 zeros = quotes / 100 if self.unit == "percent" else quotes
                 payments = _PAYMENTS_A_YEAR.get(self.compounding)

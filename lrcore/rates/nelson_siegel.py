@@ -134,8 +134,8 @@ def simulate(models: Sequence[NelsonSiegel], correlations: Floats, horizon: int,
 
 
 def _yearly_noise_root(models: Sequence[NelsonSiegel], correlations: Floats) -> Floats:
-    # The integrands are smooth, so 32 Gauss points are exact to rounding for any permitted lambda.
-    nodes, weights = _gauss_points(32)
+    # The integrands are smooth, so these many Gauss points are exact to rounding for any speed of reversion up to 50.
+    nodes, weights = _gauss_points(48)
     responses = np.concatenate([model.carried(nodes) * model.volatilities for model in models], axis=1)
     owner = np.repeat(np.arange(len(models)), 4)
     links = np.where((owner[:, None] == owner)[..., None], 1, correlations)

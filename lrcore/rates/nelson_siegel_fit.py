@@ -16,7 +16,7 @@ from lrcore.errors import FitError, InputError, located
 from lrcore.rates.nelson_siegel import FACTORS, VOLATILITIES, NelsonSiegel, convexities, loadings
 from lrcore.settings.declaration import Pairs
 from lrcore.settings.rates import RateFitSettings
-from lrcore.timeseries.maximum_likelihood import Parameter, Peak, maximise, standard_error_rows
+from lrcore.timeseries.maximum_likelihood import Parameter, Peak, maximise, standard_error_rows, survey
 from lrcore.timeseries.state_space import StateSpace, reverting
 
 PARAMETERS = (
@@ -112,13 +112,13 @@ def fit_nelson_siegel(name: str, history: YieldHistory) -> NelsonSiegelFit:
             f"{history.name}: {full.sum()} months have yields at {_FEWEST_MATURITIES} or more maturities, and "
             f"{name} needs {FEWEST_MONTHS}. Give a longer history, more maturities or wider rate years."
         )
+
+    def likelihood(values: Floats) -> Floats:
+        return state_space(name, history, values).filter(history.yields)[0]
+
+    _, best = survey(likelihood, PARAMETERS, [_start(history.on(full), decay) for decay in _STARTING_DECAYS])[0]
     with located(history.name):
-        peak = maximise(
-            lambda values: state_space(name, history, values).filter(history.yields)[0],
-            PARAMETERS,
-            [_start(history.on(full), decay) for decay in _STARTING_DECAYS],
-            "Give a longer history or more maturities.",
-        )
+        peak = maximise(likelihood, PARAMETERS, best, "Give a longer history or more maturities.")
         system = state_space(name, history, peak.values[None])
         factors = system.filter(history.yields)[1][0]
         if np.abs(factors[-1]).max() >= 1:
@@ -141,8 +141,8 @@ def _start(history: YieldHistory, decay: float) -> Floats:
 
 def shock_correlations(first: NelsonSiegelFit, second: NelsonSiegelFit) -> Floats | None:
     """Of the changes in each filtered factor, over the months that both histories have, if those are enough."""
-    months = (fit.history.dates.astype("datetime64[M]") for fit in (first, second))
-    shared, in_first, in_second = np.intersect1d(*months, return_indices=True)
+    one, other = (fit.history.dates.astype("datetime64[M]") for fit in (first, second))
+    shared, in_first, in_second = np.intersect1d(one, other, return_indices=True)
     if len(shared) < FEWEST_MONTHS:
         return None
     changes = np.diff(first.factors[in_first], axis=0), np.diff(second.factors[in_second], axis=0)

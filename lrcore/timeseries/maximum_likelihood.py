@@ -1,4 +1,4 @@
-"""The highest of a likelihood's peaks within limits, with a check that it is one, and standard errors."""
+"""Climbing a likelihood within limits, with a check that the end is a peak, and standard errors."""
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -15,6 +15,8 @@ from lrcore.parallel import serial_linear_algebra
 Likelihood = Callable[[Floats], Floats]
 
 _CLIMBS = 6
+# The gains at which a climb stops: one that only compares peaks, and one that finishes the highest.
+_ROUGH, _FINE = 1e-3, 1e-8
 # Converged means that a Newton step promises less log-likelihood than this.
 _TOLERANCE = 1e-3
 # Difference steps, in units that move the log-likelihood by about one half.
@@ -44,15 +46,24 @@ class Peak:
         return np.isnan(self.errors)
 
 
-def maximise(likelihood: Likelihood, parameters: Sequence[Parameter], starts: Iterable[Floats], remedy: str) -> Peak:
+def survey(
+    likelihood: Likelihood, parameters: Sequence[Parameter], starts: Iterable[Floats]
+) -> list[tuple[float, Floats]]:
+    """The height and the place of a rough climb from each start, highest first."""
     search = _Search(likelihood, parameters)
     with serial_linear_algebra():
-        points = np.array([search.climb(search.coordinates(start)) for start in starts])
-        point = points[np.argmax(search.heights(points))]
+        points = np.array([search.climb(search.coordinates(start), _ROUGH) for start in starts])
+    return sorted(zip(search.heights(points).tolist(), search.values(points), strict=True), key=lambda top: -top[0])
+
+
+def maximise(likelihood: Likelihood, parameters: Sequence[Parameter], start: Floats, remedy: str) -> Peak:
+    search = _Search(likelihood, parameters)
+    point = search.coordinates(start)
+    with serial_linear_algebra():
         for _ in range(_CLIMBS):
+            point = search.climb(point, _FINE)
             if peak := search.peak_at(point):
                 return peak
-            point = search.climb(point)
     raise FitError(f"The fit did not converge: the likelihood has no clear peak. {remedy}")
 
 
@@ -67,12 +78,12 @@ class _Search:
     def coordinates(self, values: Floats) -> Floats:
         return np.log(values, out=np.array(values, dtype=np.float64), where=self._logged)
 
-    def _values(self, points: Floats) -> Floats:
+    def values(self, points: Floats) -> Floats:
         return np.exp(points, out=points.copy(), where=self._logged)
 
     def heights(self, points: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            heights = self._likelihood(self._values(points))
+            heights = self._likelihood(self.values(points))
         return np.where(np.isfinite(heights), heights, -1e30)
 
     def _around(self, point: Floats, steps: Floats) -> tuple[float, Floats, Floats]:
@@ -87,7 +98,7 @@ class _Search:
         bend = np.abs(ahead + behind - 2 * here) / 1e-8
         return room / np.sqrt(np.maximum(bend, 100))
 
-    def climb(self, start: Floats) -> Floats:
+    def climb(self, start: Floats, least_gain: float) -> Floats:
         start = np.clip(start, self._lowest, self._highest)
         units = self._units(start)
 
@@ -104,7 +115,7 @@ class _Search:
                 jac=slope,
                 method="SLSQP",
                 bounds=np.column_stack([self._lowest - start, self._highest - start]) / units[:, None],
-                options={"maxiter": 250, "ftol": 1e-8},
+                options={"maxiter": 250, "ftol": least_gain},
             )
         ends = np.array([start, np.clip(start + result.x * units, self._lowest, self._highest)])
         return ends[np.argmax(self.heights(ends))]
@@ -121,7 +132,7 @@ class _Search:
         covariance = np.linalg.inv(information)
         if slope @ covariance @ slope / 2 > _TOLERANCE:
             return None
-        values, errors = self._values(point), np.full(len(point), np.nan)
+        values, errors = self.values(point), np.full(len(point), np.nan)
         errors[free] = np.sqrt(np.diag(covariance)) * units[free]
         return Peak(values, errors * np.where(self._logged, values, 1), here)
 

@@ -1,21 +1,41 @@
 """Fitting a rate model, and reading yields and bond prices from any rates."""
 
+import math
+from collections.abc import Sequence
+from datetime import date
 from typing import Annotated
 
+import numpy as np
+
+from lrcore.arrays import Floats
 from lrcore.blocks import BlockRows
-from lrcore.data import Table
+from lrcore.data import Table, read_yields
+from lrcore.data.dates import read_dates
+from lrcore.data.table import Column
+from lrcore.errors import InputError
+from lrcore.rates.basis import last_curve
+from lrcore.rates.curves import Rates
 from lrcore.rates.fitting import RATE_FITS, RateFit
-from lrcore.values import choice
-from xl_addin.udfs.arguments import SettingPairs, single, table
-from xl_addin.udfs.declaration import worksheet_function
+from lrcore.settings.rates import CURVE
+from lrcore.values import choice, listed
+from xl_addin.udfs.arguments import RATES_HELP, SettingPairs, cached_rates, numbers, single, table
+from xl_addin.udfs.declaration import Argument, worksheet_function
+
+_LONGEST = 150
+AnyRates = Annotated[Rates, Argument(RATES_HELP, cached_rates)]
+History = Annotated[
+    Table, table("Dates, then a column per maturity. Head the dates as in: date (zero, annual, percent).")
+]
+
+
+def _day(cell: object) -> date | None:
+    return read_dates([Column(Table(((cell,),), "the cell"), "this argument", [cell], [0])])[0][0]
 
 
 @worksheet_function(example='=LR_FIT_RATES("AFNS", yield_history)', heavy=True)
 def LR_FIT_RATES(
-    model_name: Annotated[RateFit, single("AFNS, DNS or Vasicek.", lambda name: choice(name, RATE_FITS, "rate model"))],
-    history: Annotated[
-        Table, table("Dates, then a column per maturity. Head the dates as in: date (zero, annual, percent).")
-    ],
+    model_name: Annotated[RateFit, single(f"{listed(RATE_FITS)}.", lambda name: choice(name, RATE_FITS, "rate model"))],
+    history: History,
     settings: SettingPairs = (),
 ) -> BlockRows:
     """Fits an interest-rate model to a history of yields and spills its parameter block, with any warnings at the top.
@@ -23,3 +43,42 @@ def LR_FIT_RATES(
     Pass the block to other functions as their rates. A fit that does not converge is an error.
     """
     return model_name(history, settings)
+
+
+@worksheet_function(example='=LR_BOND_PRICE("curve 1=2% 30=3%", {1,10,30})')
+def LR_BOND_PRICE(rates: AnyRates, maturity: Annotated[Floats, numbers("Years from today.", 0, _LONGEST)]) -> Floats:
+    """Today's price of a zero-coupon bond that pays 1: the discount factor."""
+    with np.errstate(over="ignore"):
+        return rates.discount(maturity)
+
+
+@worksheet_function(example='=LR_ZERO_YIELD("4% continuous", {1,10,30})')
+def LR_ZERO_YIELD(
+    rates: AnyRates, maturity: Annotated[Floats, numbers("Years from today, a day or more.", 0.0025, _LONGEST)]
+) -> Floats:
+    """The annual effective yield of a zero-coupon bond."""
+    with np.errstate(over="ignore", divide="ignore"):
+        return rates.discount(maturity) ** (-1 / maturity) - 1
+
+
+@worksheet_function(example='=LR_ZERO_CURVE(yield_history, "2019-06-30")')
+def LR_ZERO_CURVE(
+    history: History,
+    as_of: Annotated[date | None, single("The latest curve up to this date is taken. Default: the last.", _day)] = None,
+    curve: Annotated[str | None, single(CURVE.help, CURVE.parse)] = None,
+) -> list[Sequence[float | str]]:
+    """One date's maturities and annual effective zero rates, from par yields, zero yields or discount factors.
+
+    Pass the result to other functions as their rates.
+    """
+    yields = read_yields([history], "Yields", curve)
+    if yields.warnings:
+        # A curve has no row for a warning, and must not rest on an unspoken assumption.
+        raise InputError(" ".join(yields.warnings))
+    if as_of is not None:
+        if not (earlier := yields.dates <= np.datetime64(as_of)).any():
+            raise InputError(f"There are no yields by {as_of}. Choose a date within {yields.period}.")
+        yields = yields.on(earlier)
+    zeros = last_curve(yields)
+    rows = [[term, math.expm1(rate.force)] for term, rate in zip(zeros.maturities, zeros.rates, strict=True)]
+    return [["maturity", f"zero rate on {yields.dates[-1]}"], *rows]

@@ -1,0 +1,109 @@
+"""Two populations' average forces of mortality, by cohort or by period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.data import Experience
+from lrcore.errors import InputError
+from lrcore.mortality.apc.years import PANDEMIC, choose_years
+from lrcore.settings.affine import AffineSettings
+from lrcore.values import Span
+
+_COHORT_WINDOW = 70
+_FEWEST_AGES, _FEWEST_CURVES = 5, 10
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """`forces` is (curve, population, term): the mean death rate over the first 1, 2, ... ages, or NaN.
+
+    `labels` are the curves' years of birth or calendar years. The reference comes first.
+    """
+
+    reference: Experience
+    book: Experience
+    basis: str
+    labels: Span
+    forces: Floats
+    warnings: tuple[str, ...]
+
+    @property
+    def ages(self) -> Span:
+        return self.reference.ages
+
+    @property
+    def valuation_year(self) -> int:
+        """Time 0 is the start of this year."""
+        return self.reference.years.last + 1
+
+    def label_of(self, age: int) -> int:
+        """The curve that lives of this age at the valuation date follow."""
+        return self.valuation_year - age * (self.basis == "cohort")
+
+
+def observe(reference: Experience, book: Experience, settings: AffineSettings) -> Observations:
+    ages, by_cohort = settings.ages, settings.basis == "cohort"
+    if ages.size < _FEWEST_AGES:
+        raise InputError(f"Ages {ages} are too few to fit. Set ages to {_FEWEST_AGES} or more.")
+    years = choose_years(reference, None, settings.reference_years, None).reference
+    if by_cohort and settings.reference_years is None:
+        years = Span(max(years.last - _COHORT_WINDOW + 1, reference.years.first), years.last)
+    shared = Span(max(years.first, book.years.first), min(years.last, book.years.last))
+    if shared.size < 1:
+        raise InputError(f"The book data covers {book.years}, outside the reference years {years}. Change those.")
+    populations = reference.select(ages, years), book.select(ages, shared)
+    labels = _labels(years, settings)
+    calendar = np.array(labels.values)[:, None] + np.array(ages.values) * by_cohort
+    warnings = [warning for data in populations for warning in data.warnings]
+    if settings.reference_years is None and years.last < reference.years.last:
+        warnings.append(f"Years after {years.last} are left out for the pandemic. Set reference years to include them.")
+    forces = []
+    for data in populations:
+        rates = _rates(data, calendar)
+        forces.append(np.cumsum(rates, axis=1) / np.arange(1, ages.size + 1))
+        _check_enough(data, forces[-1], settings.basis)
+        if lost := int((np.isfinite(rates) & np.isnan(forces[-1])).sum()):
+            warnings.append(
+                f"{data.name}: {lost:,} cells are left out because a younger age of the same "
+                f"{'cohort' if by_cohort else 'year'} has no figure, and an average force needs them all."
+            )
+    if years.last >= PANDEMIC.first and years.first <= PANDEMIC.last:
+        warnings.append(
+            "The fit includes pandemic years, which move today's factors and inflate the volatilities. Compare with "
+            f"reference years that end in {PANDEMIC.first - 1}."
+        )
+    return Observations(*populations, settings.basis, labels, np.stack(forces, axis=1), tuple(warnings))
+
+
+def _labels(years: Span, settings: AffineSettings) -> Span:
+    if settings.basis == "period":
+        if settings.cohorts:
+            raise InputError("Setting 'cohorts' has no meaning by period. Clear it, or set basis to cohort.")
+        return years
+    available = Span(years.first - settings.ages.first, years.last - settings.ages.first)
+    if settings.cohorts and not available.covers(settings.cohorts):
+        raise InputError(
+            f"Cohorts {settings.cohorts} were asked for, but those that reach age {settings.ages.first} in the "
+            f"reference years {years} are {available}. Narrow the cohorts or widen the reference years."
+        )
+    return settings.cohorts or available
+
+
+def _rates(data: Experience, calendar: Floats) -> Floats:
+    """Central death rates at each age in the given calendar years (curve, age)."""
+    rates = np.divide(data.deaths, data.exposures, out=np.full(data.deaths.shape, np.nan), where=data.usable)
+    rows = (calendar - data.years.first).astype(np.int64)
+    inside = (rows >= 0) & (rows < data.years.size)
+    return np.where(inside, rates[np.where(inside, rows, 0), np.arange(data.ages.size)], np.nan)
+
+
+def _check_enough(data: Experience, forces: Floats, basis: str) -> None:
+    count = int(np.isfinite(forces[:, _FEWEST_AGES - 1]).sum())
+    if count < _FEWEST_CURVES:
+        curves, other = ("cohorts", ", or set basis to period") if basis == "cohort" else ("years", "")
+        raise InputError(
+            f"{data.name}: {count} {curves} have figures at the first {_FEWEST_AGES} ages, and the fit needs "
+            f"{_FEWEST_CURVES}. Give a longer history or other ages{other}."
+        )

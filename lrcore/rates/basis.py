@@ -1,0 +1,50 @@
+"""The rates that a job works with: as typed in a setting, from one date's yields, or fitted to their history."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.data import YieldHistory
+from lrcore.errors import InputError
+from lrcore.rates.catalogue import Interest
+from lrcore.rates.curves import FlatRate, Rates, ZeroCurve
+from lrcore.rates.nelson_siegel_fit import NelsonSiegelFit, fit_nelson_siegel, shock_correlations
+
+
+@dataclass(frozen=True, eq=False)
+class RateBasis:
+    """`history` is the part that was used."""
+
+    rates: Rates
+    description: str
+    history: YieldHistory | None = None
+    fit: NelsonSiegelFit | None = None
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def typed(cls, interest: Interest) -> "RateBasis":
+        return cls(interest.rates, str(interest))
+
+    @classmethod
+    def from_yields(cls, history: YieldHistory, model: str) -> "RateBasis":
+        if len(history.dates) == 1:
+            description = f"the curve of {history.source} on {history.period}, taken as certain"
+            return cls(last_curve(history), description, history, warnings=history.warnings)
+        fit = fit_nelson_siegel(model, history)
+        description = f"{model} fitted to {history.source}, {fit.history.period}"
+        return cls(fit.model, description, fit.history, fit, fit.warnings)
+
+
+def last_curve(history: YieldHistory) -> ZeroCurve:
+    quoted = np.isfinite(history.yields[-1]) & (history.maturities > 0)
+    if not quoted.any():
+        raise InputError(f"{history.name}: {history.dates[-1]} has only an overnight rate. Give longer maturities.")
+    rates = (FlatRate(force, continuous=True) for force in history.yields[-1, quoted].tolist())
+    return ZeroCurve(tuple(history.maturities[quoted].tolist()), tuple(rates))
+
+
+def correlations_between(first: RateBasis, second: RateBasis, given: float | None) -> Floats | None:
+    if given is not None:
+        return np.full(3, given)
+    return shock_correlations(first.fit, second.fit) if first.fit and second.fit and first is not second else None

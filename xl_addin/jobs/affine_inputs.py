@@ -1,0 +1,59 @@
+"""What the jobs on the joint affine model share: reading their data, and reporting on it."""
+
+import math
+from typing import Any
+
+from lrcore.mortality.affine.fit import PARAMETERS, AffineFit
+from lrcore.mortality.affine.model import WEIGHTS
+from lrcore.mortality.affine.observations import Observations, observe
+from lrcore.mortality.apc.from_tables import read_book, read_reference
+from lrcore.progress import Progress
+from lrcore.settings.affine import AffineSettings
+from xl_addin.jobs.job import SourcedRows, Sources
+from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE, experience_rows
+
+AFFINE_METHOD = (
+    "Mortality follows the joint affine model: one common and two local Gaussian factors, fitted to average forces of "
+    "mortality by Kalman-filter maximum likelihood. Scenarios hold process error only, not error in the parameters."
+)
+RATES_METHOD = (
+    "A history of yields is fitted at its month ends by AFNS (Christensen, Diebold and Rudebusch, 2011) or DNS "
+    "(Diebold and Li, 2006), and simulated under the pricing measure, independently of mortality."
+)
+
+
+def read_observations(settings: AffineSettings, sources: Sources, progress: Progress) -> Observations:
+    """Also readies the filter, so that a first run says that it is compiling."""
+    reference = read_reference(sources[REFERENCE.name], settings.sex)
+    seen = observe(reference, read_book(sources[BOOK.name], settings.sex, settings.group), settings)
+    # Imported here because it brings in numba.
+    from lrcore.scenarios.kernels.loading import load_filter
+
+    load_filter(progress)
+    return seen
+
+
+def observed_rows(seen: Observations, settings: AffineSettings) -> dict[str, SourcedRows]:
+    return {
+        REFERENCE.name: experience_rows(seen.reference, settings.sex),
+        BOOK.name: experience_rows(seen.book, settings.sex, settings.group),
+    }
+
+
+def data_note(seen: Observations) -> str:
+    return f"Reference: {seen.reference.source}, {seen.reference.years}. Book: {seen.book.source}, {seen.book.years}."
+
+
+def affine_figures(fit: AffineFit) -> dict[str, Any]:
+    names = [parameter.name.replace(" ", "_") for parameter in PARAMETERS]
+
+    def known(values: list[float]) -> list[float | None]:
+        return [None if math.isnan(value) else value for value in values]
+
+    return {
+        "log_likelihood": fit.peak.log_likelihood,
+        "parameters": dict(zip(names, fit.peak.values.tolist(), strict=True)),
+        "standard_errors": dict(zip(names, known(fit.peak.errors.tolist()), strict=True)),
+        "correlation": dict(zip(("observed", "modelled"), known(list(fit.correlations)), strict=True)),
+        **{population: fit.statistics(population) for population in WEIGHTS},
+    }

@@ -1,0 +1,1 @@
+"""Hedging an inflation-linked book with swaps on value indexes."""

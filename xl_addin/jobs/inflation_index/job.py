@@ -1,0 +1,89 @@
+"""The inflation-linked index study as a job."""
+
+import math
+from typing import Any
+
+from lrcore.data.simulated_yields import simulated_yields
+from lrcore.hedging.inflation_index import IndexHedge, InflationIndex, study_indexes
+from lrcore.mortality.affine.fit import AffineFit
+from lrcore.progress import Progress
+from lrcore.settings.index_hedges import InflationIndexSettings
+from xl_addin.jobs.affine_inputs import AFFINE_METHOD, RATES_METHOD, affine_figures, observed_rows, read_observations
+from xl_addin.jobs.inflation_index.pages import pages
+from xl_addin.jobs.inflation_index.wording import TITLE, summary
+from xl_addin.jobs.job import Job, Outcome, SourcedRows, Sources
+from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE, simulated_rows
+from xl_addin.jobs.rate_inputs import rate_figures, rate_input
+
+_NOMINAL = rate_input("interest", "yields", "Nominal yields")
+_REAL = rate_input("real_interest", "real_yields", "Real yields")
+
+
+def _run(settings: InflationIndexSettings, sources: Sources, progress: Progress) -> Outcome:
+    seen = read_observations(settings, sources, progress)
+    progress("Fitting the rates", 0, 0)
+    nominal, real = _NOMINAL.read(settings, sources), _REAL.read(settings, sources)
+    study = study_indexes(seen, nominal, real, settings, progress)
+    tables = observed_rows(seen, settings) | _NOMINAL.rows(nominal.history) | _REAL.rows(real.history)
+    return Outcome(study.settings, tables, _figures(study), summary(study), study.warnings, lambda: pages(study))
+
+
+def _example(settings: InflationIndexSettings) -> dict[str, SourcedRows]:
+    tables = simulated_rows(settings.sex)
+    for rates, history in zip((_NOMINAL, _REAL), simulated_yields(), strict=True):
+        tables |= {} if rates.is_given(settings, {}) else rates.rows(history)
+    return tables
+
+
+def _figures(study: InflationIndex) -> dict[str, Any]:
+    affine = (run.fit for run in study.runs.values() if isinstance(run.fit, AffineFit))
+    return {
+        "valuation_year": study.observations.valuation_year,
+        "best_estimate": study.best_estimate,
+        "indexes_today": study.indexes_today,
+        "longevity_sd": study.run.longevity_sd,
+        "books": [
+            {
+                "lives": "infinite" if math.isinf(lives) else lives,
+                "sd": math.sqrt(hedges["survival"].reduction.unhedged),
+                **_hedge_figures(hedges),
+                "split": study.split(lives),
+            }
+            for lives, hedges in study.hedges.items()
+        ],
+        "cross_check": [
+            {"scenarios_from": name, "notional_from": setter, **_hedge_figures(hedges)}
+            for name, by_setter in study.cross_check.items()
+            for setter, hedges in by_setter.items()
+        ],
+        "joint_affine": next(map(affine_figures, affine), {}),
+        "rates": rate_figures(study.nominal),
+        "real_rates": rate_figures(study.real),
+    }
+
+
+def _hedge_figures(hedges: dict[str, IndexHedge]) -> dict[str, dict[str, float]]:
+    return {
+        "hedge_ratio": {name: one.notional for name, one in hedges.items()},
+        "variance_reduction": {name: one.reduction.share for name, one in hedges.items()},
+        "variance_reduction_standard_error": {name: one.reduction.standard_error for name, one in hedges.items()},
+    }
+
+
+INFLATION_INDEX = Job(
+    "inflation-index",
+    TITLE,
+    "How much more of an inflation-linked book's risk an index hedges when it also carries interest and inflation.",
+    InflationIndexSettings,
+    (REFERENCE, BOOK, _NOMINAL.table, _REAL.table),
+    _run,
+    _example,
+    method=(
+        "The three indexes, the annually settled swap and the split of its risk reduction follow Krahe, Sherris, "
+        "Villegas and Ziveyi (2019). Payments are discounted along each scenario's own rates, and inflation is the "
+        "nominal less the real short rate. The book's assets are left out.",
+        AFFINE_METHOD,
+        "M7-M5 (Li, Li, Tickle and Tan, 2017) is fitted to the same data and simulated parametrically.",
+        RATES_METHOD,
+    ),
+)

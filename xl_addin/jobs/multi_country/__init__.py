@@ -1,0 +1,1 @@
+"""Hedging a domestic book with a foreign value index."""

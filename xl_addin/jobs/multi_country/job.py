@@ -1,0 +1,84 @@
+"""The multi-country study as a job."""
+
+from dataclasses import replace
+from typing import Any
+
+from lrcore.hedging.multi_country import CohortIndex, MultiCountry, compare_indexes
+from lrcore.mortality.affine.fit import fit_affine
+from lrcore.progress import Progress
+from lrcore.settings.index_hedges import MultiCountrySettings
+from xl_addin.jobs.affine_inputs import AFFINE_METHOD, RATES_METHOD, affine_figures, observed_rows, read_observations
+from xl_addin.jobs.job import Job, Outcome, Sources
+from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE, simulated_rows
+from xl_addin.jobs.multi_country.pages import pages
+from xl_addin.jobs.multi_country.wording import TITLE, summary
+from xl_addin.jobs.rate_inputs import rate_figures, rate_input
+
+_DOMESTIC = rate_input("interest", "yields", "The book's yields")
+_FOREIGN = rate_input("foreign_interest", "foreign_yields", "The index's yields, if in another currency")
+
+
+def _run(settings: MultiCountrySettings, sources: Sources, progress: Progress) -> Outcome:
+    seen = read_observations(settings, sources, progress)
+    progress("Fitting", 0, 0)
+    rates = _DOMESTIC.read(settings, sources)
+    foreign = _FOREIGN.read(settings, sources) if _FOREIGN.is_given(settings, sources) else rates
+    study = compare_indexes(fit_affine(seen), rates, foreign, settings)
+    tables = observed_rows(seen, settings) | _DOMESTIC.rows(rates.history)
+    tables |= {} if foreign is rates else _FOREIGN.rows(foreign.history)
+    return Outcome(study.settings, tables, _figures(study), summary(study), study.warnings, lambda: pages(study))
+
+
+def _figures(study: MultiCountry) -> dict[str, Any]:
+    return {
+        "valuation_year": study.fit.observations.valuation_year,
+        "book": _index_figures(study.book),
+        "indexes": [
+            {
+                **_index_figures(candidate.index),
+                "hedge_ratio": candidate.risk.hedge_ratio,
+                "hedge_ratio_standard_error": candidate.risk.hedge_ratio_error,
+                "correlation": candidate.risk.correlation,
+                "variance_reduction": candidate.risk.reduction.share,
+                "variance_reduction_standard_error": candidate.risk.reduction.standard_error,
+            }
+            for candidate in study.candidates
+        ],
+        "joint_affine": affine_figures(study.fit),
+        "rates": rate_figures(study.rates),
+        "foreign_rates": rate_figures(study.foreign_rates),
+    }
+
+
+def _index_figures(index: CohortIndex) -> dict[str, float]:
+    return {
+        "age": index.age,
+        "born": index.born,
+        "today": index.today,
+        "mean": float(index.values.mean()),
+        "sd": float(index.values.std(ddof=1)),
+    }
+
+
+MULTI_COUNTRY = Job(
+    "multi-country",
+    TITLE,
+    "Whether a foreign value index can hedge a domestic book, and which cohort's does it best.",
+    MultiCountrySettings,
+    (
+        replace(REFERENCE, help="The foreign population's deaths and central exposures."),
+        replace(BOOK, help="The domestic population's deaths and central exposures."),
+        _DOMESTIC.table,
+        _FOREIGN.table,
+    ),
+    _run,
+    example=lambda settings: simulated_rows(settings.sex),
+    example_settings={"interest": 0.05, "basis": "period"},
+    method=(
+        "The indexes, their hedge ratio and the prediction regions follow Sherris, Xu and Ziveyi, Cohort and "
+        "Value-Based Multi-Country Longevity Risk Management. Currency risk and the sampling risk of a finite book "
+        "are left out.",
+        AFFINE_METHOD,
+        RATES_METHOD,
+    ),
+)

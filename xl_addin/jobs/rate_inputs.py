@@ -1,0 +1,56 @@
+"""Rates that a job takes either from a setting or from a table of yields."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from lrcore.data import YieldHistory, read_yields
+from lrcore.errors import InputError
+from lrcore.rates.basis import RateBasis
+from lrcore.settings.declaration import spoken
+from lrcore.settings.index_hedges import InflationIndexSettings, MultiCountrySettings
+from xl_addin.jobs.job import DataInput, SourcedRows, Sources
+
+_HEADINGS = ("date (zero, annual, percent)", "1y", "2y", "5y", "10y", "20y", "30y")
+# FRED gives a file for each maturity.
+_MOST_FILES = 20
+
+
+@dataclass(frozen=True)
+class RateInput:
+    setting: str
+    table: DataInput
+
+    def is_given(self, settings: object, sources: Sources) -> bool:
+        return self.table.name in sources or getattr(settings, self.setting) is not None
+
+    def read(self, settings: MultiCountrySettings | InflationIndexSettings, sources: Sources) -> RateBasis:
+        typed, name = getattr(settings, self.setting), spoken(self.table.name)
+        if typed is not None and self.table.name in sources:
+            raise InputError(f"Both the {name} and the setting '{spoken(self.setting)}' are given. Clear one.")
+        if typed is not None:
+            return RateBasis.typed(typed)
+        if self.table.name not in sources:
+            raise InputError(f"Rates are missing. Give the {name}, or set {spoken(self.setting)} to a rate such as 3%.")
+        history = read_yields(sources[self.table.name], self.table.sheet, settings.curve)
+        used = history if len(history.dates) == 1 else history.within(settings.rate_years)
+        return RateBasis.from_yields(used, settings.rate_model)
+
+    def rows(self, history: YieldHistory | None) -> dict[str, SourcedRows]:
+        return {self.table.name: SourcedRows(history.table(), history.source)} if history else {}
+
+
+def rate_input(setting: str, name: str, whose: str) -> RateInput:
+    help = f"{whose}: a history to fit, or one date's curve. Treasury, FRED, RBA and EIOPA files are read as they come."
+    return RateInput(setting, DataInput(name, spoken(name).capitalize(), help, _HEADINGS, False, _MOST_FILES))
+
+
+def rate_figures(basis: RateBasis) -> dict[str, Any]:
+    """The fitted block's numbers, for --json; nothing for rates that were typed in."""
+    if basis.fit is None:
+        return {}
+    return {
+        "model": basis.fit.model.name,
+        **dict(basis.fit.model.rows()),
+        "log_likelihood": basis.fit.peak.log_likelihood,
+        "root_mean_square_error": basis.fit.root_mean_square_error,
+    }

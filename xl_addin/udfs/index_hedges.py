@@ -1,0 +1,98 @@
+"""Value indexes along scenarios, swaps on them, and the picture of their basis risk."""
+
+from typing import Annotated
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.cashflows.linked_indexes import LinkedBook, index_paths, payment_years
+from lrcore.hedging.regions import LEVELS, BasisRisk
+from lrcore.mortality.model import MortalityModel, Population
+from lrcore.rates.curves import Rates
+from lrcore.rates.paths import UNDISCOUNTED, paired_paths, rate_paths
+from lrcore.scenarios.outlooks import RevaluedScenarios, revalued_scenarios
+from lrcore.settings.catalogue import AGE
+from lrcore.settings.index_hedges import IndexPathSettings, IndexSwapSettings
+from xl_addin.udfs.arguments import (
+    RATES_HELP,
+    Model,
+    RatesOrNone,
+    SettingPairs,
+    WhichPopulation,
+    cached_rates,
+    numbers,
+    single,
+)
+from xl_addin.udfs.declaration import Argument, worksheet_function
+from xl_addin.udfs.hedging import Liability, read_vector
+
+WholeAge = Annotated[int, single("Age today, in whole years.", AGE.parse)]
+
+
+def _simulate(
+    model: MortalityModel, age: int, settings: IndexPathSettings, *populations: Population
+) -> tuple[RevaluedScenarios, int]:
+    term = payment_years(age, settings.max_age or model.max_age)
+    for population in populations:
+        # Raises if the model does not cover these ages, or its survival curve turns upward within them.
+        model.survival(age, np.array([float(term)]), population, 0.0)
+    return revalued_scenarios(model, term, settings.scenarios, settings.seed), term
+
+
+@worksheet_function(example='=LR_INDEX_PATHS(model, 65, "1%", {"scenarios",100})', heavy=True)
+def LR_INDEX_PATHS(
+    model: Model,
+    age: WholeAge,
+    rates: RatesOrNone = None,
+    settings: SettingPairs = (),
+    population: WhichPopulation = "reference",
+) -> Floats:
+    """The value index per survivor at the end of each future year: a row per scenario and a column per year.
+
+    The model is joint-affine or an age-period-cohort one, simulated without parameter error. Real rates give the
+    inflation-linked index. The settings are max age, scenarios and seed; calls with one seed share their scenarios.
+    """
+    chosen = IndexPathSettings.from_pairs(settings)
+    mortality, term = _simulate(model, age, chosen, population)
+    paths = rate_paths(rates, term, chosen.scenarios, chosen.seed) if rates else UNDISCOUNTED
+    return index_paths(mortality, [paths], age, term, population)[0]
+
+
+@worksheet_function(example='=LR_INDEX_SWAPS(model, 65, "3%", "1%", {"scenarios",100})', heavy=True)
+def LR_INDEX_SWAPS(
+    model: Model,
+    age: WholeAge,
+    rates: Annotated[Rates, Argument(f"Nominal rates. {RATES_HELP}", cached_rates)],
+    real_rates: Annotated[Rates, Argument("Real rates, in any of the same forms.", cached_rates)],
+    settings: SettingPairs = (),
+) -> Floats:
+    """Spills a row per scenario: the present value per life of an inflation-linked book, then that of a swap on
+    the survival, the nominal and the inflation-linked index.
+
+    The columns feed LR_HEDGE_RATIO and LR_RISK_REDUCTION. The settings are lives, max age, scenarios, seed and,
+    for two rate models, rate correlation. The same rates twice give a book of level pensions.
+    """
+    chosen = IndexSwapSettings.from_pairs(settings)
+    mortality, term = _simulate(model, age, chosen, "reference", "book")
+    paths = paired_paths(rates, real_rates, chosen.rate_correlation, term, chosen.scenarios, chosen.seed)
+    book = LinkedBook(age, term, *paths)
+    return np.column_stack([book.liability(mortality.scenarios, chosen.lives), book.swaps(mortality)])
+
+
+@worksheet_function(example="=LR_BASIS_REGIONS(liability, instruments, {0.5,0.9})", heavy=True)
+def LR_BASIS_REGIONS(
+    liability: Liability,
+    hedge: Annotated[Floats, Argument("One index's or instrument's values in the same scenarios.", read_vector)],
+    levels: Annotated[
+        Floats | None, numbers("The shares of scenarios to enclose. Default 50%, 60%, 70%, 80% and 90%.", 0.01, 1)
+    ] = None,
+) -> list[list[float | str]]:
+    """The corners of prediction regions for a liability and its minimum-variance hedge, both less their means.
+
+    Each region is the convex hull of the scenarios nearest the centre by Mahalanobis distance. Plot the last two
+    columns as a scatter chart with lines: a perfect hedge lies along the 45-degree line.
+    """
+    risk = BasisRisk.of(liability, hedge)
+    regions = map(risk.region, LEVELS if levels is None else levels.ravel().tolist())
+    rows = [[region.level, region.distance, *corner] for region in regions for corner in region.outline.tolist()]
+    return [["level", "distance", "liability", "hedge"], *rows]
