@@ -16,7 +16,7 @@ BlockRows = list[tuple[str, float | str]]
 # Rows whose names start so are for the reader, and play no part in any result.
 _REMARKS = ("fit", "warning", "note")
 # Excel cannot take longer text from an array that VBA returns.
-_LONGEST_TEXT = 250
+LONGEST_TEXT = 250
 
 
 def heading(model: str) -> BlockRows:
@@ -28,7 +28,7 @@ def remarks(statistics: Mapping[str, float | str], warnings: Iterable[str]) -> B
     rows: BlockRows = [
         (f"warning {i}" + (" continued" if part else ""), text)
         for i, warning in enumerate(warnings, 1)
-        for part, text in enumerate(wrap(warning, _LONGEST_TEXT))
+        for part, text in enumerate(wrap(warning, LONGEST_TEXT))
     ]
     return rows + [(f"fit {name.replace('_', ' ')}", value) for name, value in statistics.items()]
 

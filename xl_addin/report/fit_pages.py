@@ -113,14 +113,19 @@ def _parameters(page: Page, populations: dict[str, PopulationFit]) -> dict[str, 
 
 
 def residuals_page(fit: Fit, note: str) -> Page:
-    ages = fit.model.ages
+    return heat_map_page(_populations(fit), note)
+
+
+def heat_map_page(fits: dict[str, PopulationFit], note: str) -> Page:
+    """The residuals of fits to the same ages, each under its name."""
+    ages = next(iter(fits.values())).data.ages
     page = Page("Residuals", widths=(7, *[4.7] * ages.size), landscape=True)
     page.title(
         "Standardised deviance residuals",
         f"Red: more deaths than fitted; blue: fewer. A good fit shows no bands or patches. {note}",
     )
     look = replace(styles.FIGURE, number_format="0.0", size=9, ruled=False)
-    for name, population in _populations(fit).items():
+    for name, population in fits.items():
         page.heading(f"{name}, by year and age")
         rows = np.column_stack([population.data.years.values, population.standardised_residuals]).tolist()
         body = page.table(["Year", *ages.values], rows, [styles.YEAR, look])

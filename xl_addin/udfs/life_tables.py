@@ -1,17 +1,52 @@
 """A user's own table as a model, and life tables from any model."""
 
+import functools
 from typing import Annotated
 
+import numpy as np
+
+from lrcore.arrays import Floats
 from lrcore.blocks import BlockRows
 from lrcore.data import Table
 from lrcore.data.labels import YEARS
-from lrcore.errors import located
+from lrcore.errors import InputError, located
+from lrcore.mortality.closure import FINAL_AGE
+from lrcore.mortality.life_table import BASES, Basis, LifeTable, Lives, life_table, whole_life_scenarios
+from lrcore.mortality.model import MortalityModel
 from lrcore.mortality.table.block import table_rows
 from lrcore.mortality.table.model import TableModel
 from lrcore.mortality.table.ranges import read_improvements, read_q
-from lrcore.values import number, whole_number
-from xl_addin.udfs.arguments import single, table
-from xl_addin.udfs.declaration import worksheet_function
+from lrcore.settings.life_table import PercentileSettings
+from lrcore.settings.study import Settings
+from lrcore.settings.tables import read_pairs
+from lrcore.values import choice, number, shown, whole_number
+from xl_addin.cells import Rows
+from xl_addin.udfs.arguments import Model, WhichPopulation, each, numbers, single, table
+from xl_addin.udfs.declaration import Argument, worksheet_function
+
+_MOST_YEARS_AHEAD = 100
+_YEARS_AHEAD_HELP = "How many years from today the life has that age. Default 0."
+_PERCENTILE_HELP = "A percentile over simulated futures, such as 99.5%. Default: the central projection."
+
+
+def _read_settings(rows: Rows) -> PercentileSettings:
+    """A study's settings range serves too; the rest of it has no bearing on a life table."""
+    given = Settings.given(read_pairs(rows))
+    if Settings(**given).simulation != "parametric" and "simulation" in given:
+        raise InputError("these percentiles are parametric. Set simulation to parametric, or run the job compare.")
+    return PercentileSettings(**{name: given[name] for name in given.keys() & PercentileSettings.declared().keys()})
+
+
+WhichBasis = Annotated[
+    Basis,
+    single(
+        "cohort (default) follows the life through future improvement; period keeps one year's rates.",
+        lambda value: choice(value, BASES, "basis"),
+    ),
+]
+Simulation = Annotated[
+    PercentileSettings | None, Argument("For a percentile: scenarios and seed, as names and values.", _read_settings)
+]
 
 
 def _year(value: object) -> int:
@@ -39,3 +74,71 @@ def LR_TABLE_MODEL(
     with located("improvements"):
         rates = read_improvements(improvements, base_year) if improvements else None
     return table_rows(TableModel(ages, q, rates, scaling, base_year, valuation_year))
+
+
+@worksheet_function(example='=LR_LIFE_TABLE(model, 65, "period", 10)', heavy=True)
+def LR_LIFE_TABLE(
+    model: Model,
+    age: Annotated[int, single("The table's first age.", lambda value: whole_number(value, 0, FINAL_AGE))],
+    basis: WhichBasis = "cohort",
+    years_ahead: Annotated[int, single(_YEARS_AHEAD_HELP, lambda value: whole_number(value, 0, _MOST_YEARS_AHEAD))] = 0,
+    percentile: Annotated[float | None, single(_PERCENTILE_HELP, number)] = None,
+    population: WhichPopulation = "reference",
+    settings: Simulation = None,
+) -> list[list[object]]:
+    """Spills a life table up to age 120: q, survivors, deaths and the complete expectation of life.
+
+    The last column says whether an age comes from the model or from the closure. With a percentile, each cell is
+    that percentile of its own figure, so a high one shows high q and also long lives.
+    """
+    result = _table(model, Lives(age, basis, years_ahead, population), percentile, settings)
+    figures = result.q, result.survivors, result.survivors * result.q, result.expectancies
+    columns = [_summarised(figure, percentile).tolist() for figure in figures]
+    sources = ["model" if x <= result.last_modelled else "closure" for x in result.ages.values]
+    return [
+        ["age", "qx", "lx", "dx", "ex", "source"],
+        *map(list, zip(result.ages.values, *columns, sources, strict=True)),
+    ]
+
+
+@worksheet_function(example='=LR_EXPECTANCY(model, 65, "cohort", 0, {0.05,0.5,0.95}, "book", settings)', heavy=True)
+def LR_EXPECTANCY(
+    model: Model,
+    age: Annotated[Floats, numbers("A whole age.", 0, FINAL_AGE)],
+    basis: WhichBasis = "cohort",
+    years_ahead: Annotated[Floats | float, numbers(_YEARS_AHEAD_HELP, 0, _MOST_YEARS_AHEAD)] = 0.0,
+    percentile: Annotated[Floats | None, numbers(_PERCENTILE_HELP)] = None,
+    population: WhichPopulation = "reference",
+    settings: Simulation = None,
+) -> Floats:
+    """The complete expectation of life, on a cohort or a period basis, with mortality closed to age 120.
+
+    Percentiles are of the expectancy over simulated futures, not of one person's lifetime. They take the model's
+    parameters as known; the job compare adds parameter error.
+    """
+
+    @functools.cache
+    def expectancies(x: float, ahead: float) -> Floats:
+        with located("age"):
+            whole_age = whole_number(x, 0, FINAL_AGE)
+        with located("years_ahead"):
+            lives = Lives(whole_age, basis, whole_number(ahead, 0, _MOST_YEARS_AHEAD), population)
+        return _table(model, lives, percentile, settings).expectancies[:, 0].copy()
+
+    return each(lambda x, ahead, p: float(_summarised(expectancies(x, ahead), p)), age, years_ahead, percentile)
+
+
+def _table(
+    model: MortalityModel, lives: Lives, percentile: Floats | float | None, settings: PercentileSettings | None
+) -> LifeTable:
+    if percentile is None:
+        return life_table(model, whole_life_scenarios(model, lives.horizon, 1, 1).central, lives)
+    settings = settings or PercentileSettings()
+    scenarios = whole_life_scenarios(model, lives.horizon, settings.scenarios, settings.seed)
+    return life_table(model, scenarios.simulated, lives)
+
+
+def _summarised(by_scenario: Floats, percentile: float | None) -> Floats:
+    if percentile is not None and not 0 < percentile < 1:
+        raise InputError(f"percentile: {shown(percentile)} is not between 0 and 1. Enter one such as 95% or 0.95.")
+    return by_scenario[0] if percentile is None else np.quantile(by_scenario, percentile, axis=0)

@@ -1,0 +1,107 @@
+"""Period and cohort life tables up to age 120, from any model and along any of its scenarios."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.errors import InputError
+from lrcore.mortality.apc.model import ApcModel
+from lrcore.mortality.closure import FINAL_AGE, closed
+from lrcore.mortality.model import Cohort, Futures, MortalityModel, Population
+from lrcore.mortality.table.model import TableModel
+from lrcore.scenarios.apc import simulate_parametric
+from lrcore.scenarios.scenarios import Scenarios, Simulating
+from lrcore.values import Span
+
+Basis = Literal["cohort", "period"]
+BASES: dict[str, Basis] = {"cohort": "cohort", "period": "period"}
+RADIX = 100_000
+# A period table pieced together from cohorts that stop before this would be mostly closure.
+_YOUNGEST_CLOSURE = 85
+
+
+@dataclass(frozen=True, eq=False)
+class LifeTable:
+    """Every array is by scenario and age. Ages above `last_modelled` come from the closure."""
+
+    ages: Span
+    q: Floats
+    last_modelled: int
+
+    @cached_property
+    def survivors(self) -> Floats:
+        """At each birthday, out of RADIX at the first."""
+        return RADIX * np.cumprod(np.pad(1 - self.q[:, :-1], ((0, 0), (1, 0)), constant_values=1), axis=1)
+
+    @cached_property
+    def expectancies(self) -> Floats:
+        """Complete, with deaths half-way through the year on average. Backwards, so that none divides by zero."""
+        years = np.zeros((self.ages.size + 1, len(self.q)))
+        for age in reversed(range(self.ages.size)):
+            years[age] = self.q[:, age] / 2 + (1 - self.q[:, age]) * (1 + years[age + 1])
+        return years[:-1].T
+
+
+@dataclass(frozen=True)
+class Lives:
+    """Those aged `age` in `years_ahead` years: followed as they grow older, or at that one year's rates."""
+
+    age: int
+    basis: Basis = "cohort"
+    years_ahead: int = 0
+    population: Population = "reference"
+
+    @property
+    def horizon(self) -> int:
+        return self.years_ahead + (max(FINAL_AGE - self.age, 1) if self.basis == "cohort" else 1)
+
+
+def whole_life_scenarios(model: MortalityModel, horizon: int, count: int, seed: int) -> Scenarios:
+    """From the model's parameters as they stand."""
+    if isinstance(model, Simulating):
+        return model.scenarios(horizon, count, seed)
+    assert isinstance(model, ApcModel)
+    return simulate_parametric(replace(model, settings=replace(model.settings, closure=True)), horizon, count, seed)
+
+
+def life_table(model: MortalityModel, futures: Futures, lives: Lives) -> LifeTable:
+    """An age-period-cohort model's `futures` need the setting closure."""
+    closes_itself = isinstance(model, ApcModel | TableModel)
+    oldest = FINAL_AGE - 1 if closes_itself else min(int(model.max_age), FINAL_AGE) - 1
+    if lives.age > oldest:
+        raise InputError(f"Age {lives.age} is beyond the {model.name} model's life table. Choose one up to {oldest}.")
+    if lives.basis == "cohort":
+        cohort = Cohort(lives.age - lives.years_ahead, lives.years_ahead + oldest + 1 - lives.age, lives.years_ahead)
+        q = futures.death_probabilities(cohort, lives.population)
+    else:
+        q = _period(futures, lives, oldest)
+    table = closed_table(lives.age, q)
+    return replace(table, last_modelled=model.ages.last) if isinstance(model, ApcModel | TableModel) else table
+
+
+def closed_table(first_age: int, q: Floats) -> LifeTable:
+    """From death probabilities (scenario, age) that may stop short."""
+    ages, last = Span(first_age, FINAL_AGE), first_age + q.shape[1] - 1
+    padded = np.pad(q, ((0, 0), (0, FINAL_AGE - last)), mode="edge")
+    return LifeTable(ages, closed(padded, np.array(ages.values), last), last)
+
+
+def _period(futures: Futures, lives: Lives, oldest: int) -> Floats:
+    """One year of each cohort, for as many ages as the model has cohorts."""
+    year, columns = lives.years_ahead, list[Floats]()
+    for age in range(lives.age, oldest + 1):
+        try:
+            columns.append(futures.death_probabilities(Cohort(age - year, year + 1, year), lives.population))
+        except InputError as error:
+            if not columns:
+                raise
+            if age > _YOUNGEST_CLOSURE:
+                break
+            raise InputError(
+                f"A period table needs every age up to at least {_YOUNGEST_CLOSURE}; a cohort table needs only "
+                f"one. {error}"
+            ) from None
+    return np.hstack(columns)

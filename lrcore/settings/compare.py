@@ -1,0 +1,68 @@
+"""The settings of a comparison of single-population models."""
+
+import dataclasses
+import re
+from dataclasses import dataclass
+
+from lrcore.errors import InputError
+from lrcore.mortality.apc.specification import ALIASES, FAMILIES
+from lrcore.settings import catalogue, fit
+from lrcore.settings.assignments import YearWeights
+from lrcore.settings.declaration import Declared, Setting, one_of, whole
+from lrcore.settings.study import Settings
+from lrcore.values import Span
+
+_SINGLE = [name for name, family in FAMILIES.items() if family.single]
+CHOSEN_MODEL = one_of(
+    _SINGLE,
+    "The model whose fan charts and life table are shown.",
+    {alias: name for alias, name in ALIASES.items() if name in _SINGLE},
+    unset="the one with the lowest BIC",
+)
+
+
+def _models(value: object) -> str:
+    names = [CHOSEN_MODEL.parse(name) for name in re.split(r"[,;]", str(value)) if name.strip()]
+    if not names:
+        raise InputError("no model is named. List them as in Lee-Carter, M7.")
+    return ", ".join(dict.fromkeys(names))
+
+
+MODELS = Setting("The models to compare, with commas between them.", _models)
+HOLDOUT_YEARS = whole("How many of the last years the out-of-sample test hides and then forecasts.", 1, 50)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareSettings(Declared):
+    sex: str | None = catalogue.SEX.field()
+    models: str = MODELS.field("Lee-Carter, CBD, APC, Renshaw-Haberman, M6, M7, Plat")
+    chosen_model: str | None = CHOSEN_MODEL.field()
+    ages: Span = catalogue.AGES.field("60-89")
+    reference_years: Span | None = catalogue.REFERENCE_YEARS.field()
+    holdout_years: int = HOLDOUT_YEARS.field(10)
+    age: int = catalogue.AGE.field(65)
+    scenarios: int = catalogue.SCENARIOS.field(5000)
+    simulation: str = catalogue.SIMULATION.field("residual")
+    seed: int = catalogue.SEED.field(1)
+    link: str = fit.LINK.field("logit-poisson", advanced=True)
+    year_weights: YearWeights | None = fit.YEAR_WEIGHTS.field(advanced=True)
+    trend_years: Span | None = fit.TREND_YEARS.field(advanced=True)
+    jump_off: str = fit.JUMP_OFF.field("fitted", advanced=True)
+    corner_cohorts: int = fit.CORNER_COHORTS.field(0, advanced=True)
+    reference_process: str = fit.REFERENCE_PROCESS.field("rw-drift", advanced=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.chosen_model and self.chosen_model not in self.model_names:
+            raise InputError(f"The chosen model, {self.chosen_model}, is not among the models. Add it to that setting.")
+        if self.age not in self.ages.values:
+            raise InputError(f"Setting 'age': {self.age} is outside the ages {self.ages}. Choose one of those.")
+
+    @property
+    def model_names(self) -> list[str]:
+        return self.models.split(", ")
+
+    def of_model(self, name: str) -> Settings:
+        """What fits and simulates one of the models, to age 120."""
+        shared = {field.name for field in dataclasses.fields(self)} & Settings.declared().keys()
+        return Settings(model=name, closure=True, **{setting: getattr(self, setting) for setting in shared})

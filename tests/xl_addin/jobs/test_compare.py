@@ -1,0 +1,99 @@
+"""The comparison of models, against statsmodels and a forecast made by hand."""
+
+import json
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+
+from lrcore.comparison.candidates import compare
+from lrcore.comparison.outlook import PERCENTILES, outlook
+from lrcore.data.simulated import simulated_experience
+from lrcore.errors import InputError
+from lrcore.settings.compare import CompareSettings
+from lrcore.values import Span
+from tests.support import AGES, altered, nation
+from xl_addin.cli import main
+from xl_addin.udfs import LR_COMPARE, LR_EXPECTANCY, LR_FIT
+
+DATA = simulated_experience()[0].select(AGES, Span(1990, 2019))
+DESIGN = np.column_stack([np.ones(30), np.arange(30) - 14.5])
+
+
+def cbd_by_year(cells):
+    """Under the log link, CBD is a Poisson regression on age in each year."""
+    return [
+        sm.GLM(deaths[used], DESIGN[used], sm.families.Poisson(), exposure=exposures[used]).fit()
+        for deaths, exposures, used in zip(DATA.deaths, DATA.exposures, cells, strict=True)
+    ]
+
+
+def test_bic_is_taken_on_the_cells_that_all_models_use():
+    comparison = compare(DATA, CompareSettings(models="CBD, M6", link="log", corner_cohorts=3))
+    born = np.subtract.outer(DATA.years.values, AGES.values)
+    cells = (born >= born.min() + 3) & (born <= born.max() - 3)
+    bic = 60 * np.log(900 - 12) - 2 * sum(year.llf for year in cbd_by_year(cells))
+    assert {each.name: each.scored.bic for each in comparison.candidates}["CBD"] == pytest.approx(bic, abs=1e-4)
+    assert "same 888 cells" in comparison.warnings[-1]
+
+
+def test_out_of_sample_error_is_that_of_a_forecast_by_hand():
+    settings = CompareSettings(models="CBD", link="log", holdout_years=6, year_weights="2018=0")
+    kappa = np.array([year.params for year in cbd_by_year(DATA.usable)[:24]])
+    future = kappa[-1] + np.arange(1, 7)[:, None] * (kappa[-1] - kappa[0]) / 23
+    forecast, actual = (np.delete(x, 4, 0) for x in (DATA.exposures[24:] * np.exp(future @ DESIGN.T), DATA.deaths[24:]))
+    test = compare(DATA, settings).chosen.backtest
+    assert test.error == pytest.approx(abs(actual - forecast).sum() / actual.sum(), rel=1e-6)
+    assert test.actual_to_forecast == pytest.approx(actual.sum() / forecast.sum(), rel=1e-6)
+
+
+def test_a_model_that_fails_keeps_its_row_and_loses_no_other():
+    gap = altered(DATA, deaths=DATA.deaths * (np.arange(30) != 4))
+    rows = LR_COMPARE(gap.table(), [["models", "LC, CBD"], ["chosen model", "LC"], ["holdout years", 25]])
+    notes = {row[0]: row[-1] for row in reversed(rows)}
+    assert rows[1][0] == "CBD"
+    assert rows[1][3] == pytest.approx(dict(LR_FIT("CBD", gap.table()))["fit reference bic"])
+    assert "no deaths at age 64" in notes["Lee-Carter"]
+    assert "CBD is shown in its place" in notes["warning"]
+    assert rows[1][4] == ""
+    assert any("Lower the holdout years" in row[-1] for row in rows)
+
+
+def test_the_outlook_agrees_with_the_worksheet_functions():
+    future = outlook(compare(DATA, CompareSettings(models="M7", simulation="parametric", scenarios=250)))
+    block, options = LR_FIT("M7", DATA.table()), [["scenarios", 250]]
+    cohort = LR_EXPECTANCY(block, 65, "cohort", 0, list(PERCENTILES), None, options)
+    period = LR_EXPECTANCY(block, 65, "period", 24, list(PERCENTILES), None, options)
+    assert future.expectancies["cohort"].percentiles[:, 0] == pytest.approx(np.ravel(cohort))
+    assert future.period_expectancy.future.percentiles[:, -1] == pytest.approx(np.ravel(period))
+
+
+def test_england_and_wales_needs_a_cohort_effect(shared):
+    comparison = compare(nation(shared), CompareSettings(reference_years="1980-2013"))
+    assert not comparison.failures
+    assert {each.name for each in comparison.candidates[-2:]} == {"Lee-Carter", "CBD"}
+    gaps = {each.name: each.improvement_gap for each in comparison.candidates}
+    assert abs(gaps["M7"]) < 0.02 < gaps["Renshaw-Haberman"]
+
+
+def test_the_command_finds_the_true_model_and_its_workbook_runs_again(tmp_path, capsys):
+    out = str(tmp_path / "compare.xlsx")
+    assert main(["compare", "--demo", "--models", "LC,CBD,M6", "--scenarios", "250", "--json", "--out", out]) == 0
+    first = json.loads(capsys.readouterr().out)
+    assert first["chosen_model"] == "M6"
+    assert main(["compare", out, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == first
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"models": "M7, Lee-Karter"}, "Did you mean 'Lee-Carter'"),
+        ({"models": "M7", "chosen_model": "CBD"}, "not among the models"),
+        ({"age": 55}, "outside the ages"),
+        ({"ages": "60-99"}, "No model could be fitted.*covers 60-89"),
+    ],
+)
+def test_bad_settings_are_named(settings, message):
+    with pytest.raises(InputError, match=message):
+        compare(DATA, CompareSettings(**settings))

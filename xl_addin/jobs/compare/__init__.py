@@ -1,0 +1,1 @@
+"""The comparison of single-population models as a job."""

@@ -1,0 +1,92 @@
+"""The sheets that set the models side by side."""
+
+import math
+
+import numpy as np
+
+from lrcore.comparison.candidates import Comparison
+from lrcore.comparison.outlook import Outlook
+from lrcore.comparison.scores import HEADINGS, scores
+from lrcore.mortality.apc.improvement import HORIZON
+from lrcore.values import Span
+from xl_addin.jobs.compare.outlook_pages import fans_page, life_table_page
+from xl_addin.jobs.compare.wording import TITLE, answer, basis, data_note, warnings
+from xl_addin.report import styles
+from xl_addin.report.charts import axis_over
+from xl_addin.report.fit_pages import fit_page, heat_map_page
+from xl_addin.report.page import Area, Axis, Chart, Page, Series
+
+
+def pages(comparison: Comparison, future: Outlook) -> list[Page]:
+    note = data_note(comparison)
+    projections, expectancy = _projections(comparison, future)
+    return [
+        _summary(comparison, future, expectancy),
+        projections,
+        fans_page(comparison, future),
+        life_table_page(comparison, future),
+        fit_page(comparison.chosen.fit, note),
+        heat_map_page({each.name: each.scored for each in comparison.candidates}, note),
+    ]
+
+
+def _summary(comparison: Comparison, future: Outlook, expectancy: Chart) -> Page:
+    page = Page("Summary", widths=(20, 12, 12, 12, 11, 11, 14, 12))
+    page.title(TITLE, basis(comparison))
+    page.paragraph(answer(comparison, future), styles.ANSWER)
+    page.warnings(warnings(comparison, future))
+    page.heading(
+        "The models, lowest BIC first",
+        "The error is the misforecast deaths, cell by cell, as a share of all deaths in the holdout years. The gap is "
+        "projected less past yearly improvement, at the age where they differ most. The expectancy is at age "
+        f"{comparison.settings.age}.",
+    )
+    rows = [[each.name, *scores(each).values()] for each in comparison.candidates]
+    rows += [[name, "no fit", *[math.nan] * (len(HEADINGS) - 1)] for name in comparison.failures]
+    looks = [styles.LABEL, styles.COUNT, styles.AMOUNT, styles.AMOUNT, *[styles.PERCENT] * 3, styles.AMOUNT]
+    page.names["model_comparison"] = page.table(["Model", *HEADINGS.values()], rows, looks)
+    page.chart(expectancy)
+    if notes := [f"{each.name}: {note}" for each in comparison.candidates for note in comparison.notes(each)]:
+        page.heading("Notes on the models")
+        for note in notes:
+            page.paragraph(note)
+    return page
+
+
+def _projections(comparison: Comparison, future: Outlook) -> tuple[Page, Chart]:
+    candidates, data = comparison.candidates, comparison.data
+    names = [candidate.name for candidate in candidates]
+    page = Page("Projections", widths=(9, *[12] * max(len(names) + 1, 7)))
+    page.title("What each model projects", f"On its central projection. {data_note(comparison)}")
+    place = page.reserve()
+
+    def series(body: Area) -> list[Series]:
+        past = Series("Observed", body.column(0), body.column(1), "dots", styles.GREY)
+        colours = [colour for colour in styles.SERIES_COLOURS if colour != styles.GREY]
+        return [past] + [
+            Series(
+                name,
+                body.column(0),
+                body.column(2 + i),
+                "line" if i < len(colours) else "dashed",
+                colours[i % len(colours)],
+            )
+            for i, name in enumerate(names)
+        ]
+
+    page.heading("Yearly improvement in the death rate", f"Observed in {data.years}; projected over {HORIZON} years.")
+    improvements = [candidates[0].fit.improvement.historical, *(each.fit.improvement.implied for each in candidates)]
+    rows = np.column_stack([data.ages.values, *improvements]).tolist()
+    body = page.table(["Age", "Observed", *names], rows, [styles.YEAR, styles.FINE_PERCENT])
+    y = Axis("Fall in the death rate a year", "0.0%")
+    page.chart(Chart("Implied against historical improvement", axis_over("Age", data.ages), y, series(body)), place)
+
+    title = f"Period life expectancy at {comparison.settings.age}"
+    page.heading(title)
+    years = Span(data.years.first, data.years.last + HORIZON)
+    figures = np.full((years.size, len(names) + 1), np.nan)
+    figures[:-HORIZON, 0] = future.period_expectancy.observed
+    figures[-HORIZON:, 1:] = np.transpose([each.period_expectancies for each in candidates])
+    rows = np.column_stack([years.values, figures]).tolist()
+    body = page.table(["Year", "Observed", *names], rows, [styles.YEAR, styles.AMOUNT])
+    return page, Chart(f"{title}, by model", axis_over("Year", years), axis_over("Years", figures), series(body))

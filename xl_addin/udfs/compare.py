@@ -1,0 +1,41 @@
+"""The standard single-population models side by side."""
+
+import functools
+import math
+from textwrap import wrap
+from typing import Annotated
+
+from lrcore.blocks import LONGEST_TEXT
+from lrcore.comparison.candidates import compare
+from lrcore.comparison.scores import HEADINGS, scores
+from lrcore.data import Table
+from lrcore.mortality.apc.from_tables import read_reference
+from lrcore.settings.compare import CompareSettings
+from xl_addin.udfs.arguments import SettingPairs, table
+from xl_addin.udfs.declaration import worksheet_function
+
+
+@worksheet_function(example='=LR_COMPARE(reference, {"models","Lee-Carter; CBD; M7"})', heavy=True)
+def LR_COMPARE(
+    reference: Annotated[Table, table("Data with the headings year, age, deaths and exposure.")],
+    settings: SettingPairs = (),
+) -> list[list[object]]:
+    """Fits the standard single-population models and spills a row for each, lowest BIC first.
+
+    A model that cannot be fitted has the reason in its row. Warnings follow the models.
+    """
+    return _rows(reference, CompareSettings.from_pairs(settings))
+
+
+@functools.lru_cache(maxsize=8)
+def _rows(reference: Table, settings: CompareSettings) -> list[list[object]]:
+    comparison = compare(read_reference([reference], settings.sex), settings)
+    rows: list[list[object]] = [["Model", *HEADINGS.values(), "Note"]]
+    for candidate in comparison.candidates:
+        rows.append([candidate.name, *("" if math.isnan(x) else x for x in scores(candidate).values()), ""])
+    remarks = [(name, f"No fit. {reason}") for name, reason in comparison.failures.items()]
+    remarks += [("warning", warning) for warning in comparison.warnings]
+    remarks += [(f"warning, {each.name}", note) for each in comparison.candidates for note in comparison.notes(each)]
+    for label, text in remarks:
+        rows += [["" if i else label, *[""] * len(HEADINGS), part] for i, part in enumerate(wrap(text, LONGEST_TEXT))]
+    return rows
