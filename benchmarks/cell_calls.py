@@ -1,6 +1,7 @@
 """What a worksheet call costs: `python -m benchmarks.cell_calls`. Exits with 1 if a target is missed.
 
-The COM figure needs .ci/wine-setup. It leaves out Excel's own work, of reading the ranges and running the VBA.
+The COM figure needs .ci/wine-setup. It leaves out Excel's own work: reading the block for each cell, and the VBA
+that compares it with the last one.
 """
 
 import pickle
@@ -38,12 +39,14 @@ def through_com(block: list[list[object]]) -> float:
         assert installation.returncode == 0, installation.stdout
         with closing(environment.WineWindows()) as windows:
             excel = Excel(environment.installed_addin(), windows, pytest.MonkeyPatch())
-            assert 0 < excel.call("LR_SURVIVAL", block, 65, 10) < 1
-            # The call that the VBA has just made, repeated with other ages and terms.
-            call, seconds = windows.last_call, 0.0
+            for term in (10, 20):
+                assert 0 < excel.call("LR_SURVIVAL", block, 65, term) < 1
+            # The VBA's call for the second cell of a column, repeated: the interpreter is too slow to make each.
+            *receiver, (request, details) = windows.last_call
+            seconds = 0.0
             for case in AGES_AND_TERMS:
-                call[3][1]["items"][2:4] = case
-                reply, taken = windows.request(*call)
+                details["items"][2:4] = case
+                reply, taken = windows.request(*receiver, [request, details])
                 assert reply["items"][0] == SUCCEEDED, reply
                 seconds += taken
             return seconds

@@ -20,6 +20,7 @@ Private Const LINK_ERROR As Long = 1000
 Private Const PAUSE_SECONDS As Long = 30
 
 Private server As Object
+Private lastCall As Variant
 Private dllLoaded As Boolean
 Private restarts As Long
 Private failure As String
@@ -78,7 +79,11 @@ Private Function Send(ByVal request As String, ByRef details As Variant, ByRef r
     stage = "Longevity could not start Python."
     If server Is Nothing Then Connect
     stage = "Python stopped before it had finished."
-    reply = server.Answer(request, details)
+    If request = "calculate" Then
+        reply = server.Answer(request, WithoutRepeats(details, lastCall))
+    Else
+        reply = server.Answer(request, details)
+    End If
     failure = ""
     Send = True
     Exit Function
@@ -96,6 +101,7 @@ Private Sub Connect()
     reply = python.Var(python.Call(python.Module("xl_addin.addin.serve"), "connect", python.Tuple(FINGERPRINT)))
     If reply(0) <> SUCCEEDED Then Err.Raise LINK_ERROR, , CStr(reply(1))
     Set server = reply(1)
+    lastCall = Array("")
 End Sub
 
 Private Sub Disconnect()

@@ -1,5 +1,6 @@
 """The installed wheel on Windows Python: the add-in's own VBA, xlwings' DLL and its COM server."""
 
+import json
 import time
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -13,9 +14,16 @@ from tests.xl_addin.addin.excel import Excel, error
 from xl_addin.addin.target import dll_name
 from xl_addin.macros import MACROS
 
-# Windows Python has another numpy and another BLAS than the one that gives the expected values.
-TOLERANCE = 1e-6
-
+DIRECT_CALL = """
+import json
+from lrcore.errors import InputError
+from xl_addin.udfs.declaration import FUNCTIONS
+def direct_call(name, arguments):
+    try:
+        return json.dumps(FUNCTIONS[name].call(*json.loads(arguments)), default=float)
+    except InputError as refusal:
+        return json.dumps({"refused": str(refusal)})
+"""
 RECORDING_MACRO = "import xl_addin.macros as m; m.run_in_excel = lambda name, workbook: workbook.Add('ran', name)"
 TROUBLES = Path(__file__).with_name("troubles.py").read_text()
 
@@ -58,9 +66,23 @@ def excel(addin):
         yield excel
 
 
+@pytest.fixture(scope="module")
+def call_on_windows(excel):
+    """With plain lists, in the server's Python: with another numpy and BLAS, an optimiser stops elsewhere."""
+
+    def call(name, arguments):
+        assert excel.why("Z1") == "No error."  # Starts the server.
+        ask = excel.windows.xlwings.remote.invoke
+        scope = ask("Dict", ["name", name, "arguments", json.dumps(arguments, default=float)])
+        ask("Exec", [DIRECT_CALL, scope])
+        return json.loads(ask("Var", [ask("Eval", ["direct_call(name, arguments)", scope])]))
+
+    return call
+
+
 @every_function
-def test_the_function_gives_the_direct_result(excel, name):
-    check_example(excel, name, TOLERANCE)
+def test_the_function_gives_the_direct_result(excel, call_on_windows, name):
+    check_example(excel, name, call_on_windows)
     check_errors_pass_on(excel, name)
 
 

@@ -58,6 +58,8 @@ def to_variant(value):
     if "error" in value:
         return Variant(ERROR, long=0x800A0000 + value["error"])
     if "object" in value:
+        # AddRef: COM releases what an argument passed by reference held before the call.
+        com_method(value["object"], 1)(value["object"])
         return Variant(DISPATCH, pointer=value["object"])
     bounds = [number for lower, upper in value["bounds"] for number in (upper - lower + 1, lower)]
     array = automation.SafeArrayCreate(VARIANT, len(value["bounds"]), (c_long * len(bounds))(*bounds))

@@ -11,7 +11,7 @@ def ribbon_groups(macros: Iterable[Macro]) -> str:
     tab, numbers = Element("tab"), itertools.count(1)
 
     def add(parent: Element, kind: str, label: str, **attributes: str) -> Element:
-        return SubElement(parent, kind, id=f"Longevity{next(numbers)}", label=label, **attributes)
+        return SubElement(parent, kind, {"id": f"Longevity{next(numbers)}", "label": label} | attributes)
 
     def container(parent: Element, kind: str, label: str, **attributes: str) -> Element:
         found = [each for each in parent.iterfind(kind) if each.get("label") == label]

@@ -9,9 +9,12 @@ from xl_addin import macros
 from xl_addin.addin.calls import calculate
 from xl_addin.addin.explain import Inquiry, explain
 from xl_addin.addin.failures import error_and_reason
+from xl_addin.cells import COM_ERROR_BASE
 
 # As in LongevityCells.bas. Any other status is the number of an Excel error, with its reason as the content.
 SUCCEEDED, ASKING = 0, 1
+# What LongevityRepeats.bas sends in place of a block that is the same as in the last call.
+UNCHANGED = COM_ERROR_BASE + 1998
 
 # A list, because COM would spread a tuple over the caller's arguments.
 Reply = list[Any]
@@ -24,11 +27,12 @@ class Server:
 
     def __init__(self, dispatch: Callable[[Any], Any]) -> None:
         self._dispatch = dispatch
+        self._last_call: list[Any] = []
         self._inquiries: dict[int, Inquiry[str]] = {}
         self._numbers = itertools.count(1)
         self._handlers: dict[str, Callable[..., Reply]] = {
             "ping": lambda *_: [SUCCEEDED, ""],
-            "calculate": lambda *call: [SUCCEEDED, calculate(*call)],
+            "calculate": self._calculate,
             "macro": self._run_macro,
             "explain": self._begin_inquiry,
             "answer": self._continue_inquiry,
@@ -39,6 +43,10 @@ class Server:
             return self._handlers[request](*details)
         except Exception as error:
             return list(error_and_reason(error))
+
+    def _calculate(self, *call: Any) -> Reply:
+        self._last_call = [self._last_call[i] if value == UNCHANGED else value for i, value in enumerate(call)]
+        return [SUCCEEDED, calculate(*self._last_call)]
 
     def _run_macro(self, name: str, workbook: Any) -> Reply:
         macros.run_in_excel(choice(name, macros.MACROS, "macro").name, self._dispatch(workbook))

@@ -20,8 +20,15 @@ def cells_of(result):
     }
 
 
-def check_example(excel, name, tolerance=0.0):
-    """The example as it stands, then with every optional argument left out."""
+def call_here(name, arguments):
+    try:
+        return FUNCTIONS[name].call(*arguments)
+    except InputError as refusal:
+        return {"refused": str(refusal)}
+
+
+def check_example(excel, name, call_directly=call_here):
+    """The example as it stands, then with every optional argument left out. Not a digit may differ."""
     function = FUNCTIONS[name]
     arguments = example_arguments(function)
     cases = [arguments]
@@ -30,16 +37,11 @@ def check_example(excel, name, tolerance=0.0):
     if not function.heavy and len(required) < len(arguments):
         cases.append(required)
     for case in cases:
-        try:
-            expected = function.call(*case)
-        except InputError:
-            assert case is not arguments
+        expected = call_directly(name, case)
+        if isinstance(expected, dict):
+            assert case is not arguments, expected
             expected = error("#VALUE!")
-        shown = cells_of(excel.call(name, *case))
-        assert shown == {
-            place: value if isinstance(value, str) else pytest.approx(value, rel=tolerance, abs=tolerance / 100)
-            for place, value in cells_of(expected).items()
-        }
+        assert cells_of(excel.call(name, *case)) == cells_of(expected)
 
 
 def check_errors_pass_on(excel, name):
