@@ -1,11 +1,12 @@
 """Scenarios of an age-period-cohort model, by bootstrap or parametric simulation."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from lrcore.arrays import Integers
+from lrcore.arrays import Floats, Integers
 from lrcore.mortality.apc.fit import Fit
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.projection import Projection, joined
@@ -18,28 +19,37 @@ from lrcore.settings.study import Settings
 
 _NOTABLE_REDRAWS = 0.1
 
+# Stands in for `normals`, so that one model's shocks can follow another's.
+Draw = Callable[[int, str, int, int, int], Floats]
 
-def simulate(fit: Fit, horizon: int, settings: Settings, progress: Progress = silent) -> Scenarios:
+
+def simulate(
+    fit: Fit, horizon: int, settings: Settings, progress: Progress = silent, draw: Draw = normals
+) -> Scenarios:
     """Scenarios for `horizon` years by the method that the settings name."""
     if settings.simulation == "parametric":
-        return simulate_parametric(fit.model, horizon, settings.scenarios, settings.seed)
-    return _simulate_bootstrap(fit, horizon, settings, progress)
+        return simulate_parametric(fit.model, horizon, settings.scenarios, settings.seed, draw=draw)
+    return _simulate_bootstrap(fit, horizon, settings, progress, draw)
 
 
-def simulate_parametric(model: ApcModel, horizon: int, count: int, seed: int, risk_premium: float = 0.0) -> Scenarios:
+def simulate_parametric(
+    model: ApcModel, horizon: int, count: int, seed: int, risk_premium: float = 0.0, draw: Draw = normals
+) -> Scenarios:
     """Process error alone: every scenario has the fitted parameters."""
     with serial_linear_algebra():
-        parts = list(in_parallel(partial(_project, model, horizon, seed, risk_premium=risk_premium), batches(count)))
+        parts = list(
+            in_parallel(partial(_project, model, horizon, seed, draw, risk_premium=risk_premium), batches(count))
+        )
     return Scenarios(joined(parts, count), model.central(horizon, risk_premium), count, seed)
 
 
-def _project(model: ApcModel, horizon: int, seed: int, batch: int, risk_premium: float = 0.0) -> Projection:
+def _project(model: ApcModel, horizon: int, seed: int, draw: Draw, batch: int, risk_premium: float = 0.0) -> Projection:
     return model.project(
-        horizon, lambda source, steps, factors: normals(seed, source, batch, steps, factors), risk_premium
+        horizon, lambda source, steps, factors: draw(seed, source, batch, steps, factors), risk_premium
     )
 
 
-def _simulate_bootstrap(fit: Fit, horizon: int, settings: Settings, progress: Progress) -> Scenarios:
+def _simulate_bootstrap(fit: Fit, horizon: int, settings: Settings, progress: Progress, draw: Draw) -> Scenarios:
     # Imported here because it brings in numba, which parametric simulation does without.
     from lrcore.scenarios.bootstrap import Bootstrap
 
@@ -48,7 +58,7 @@ def _simulate_bootstrap(fit: Fit, horizon: int, settings: Settings, progress: Pr
 
     def run(batch: int) -> tuple[Projection, Integers]:
         refits = bootstrap.batch(batch)
-        return _project(refits.model, horizon, settings.seed, batch), np.stack([refits.failed, refits.explosive])
+        return _project(refits.model, horizon, settings.seed, draw, batch), np.stack([refits.failed, refits.explosive])
 
     results = []
     with serial_linear_algebra():
