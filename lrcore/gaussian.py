@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrcore.arrays import Floats
+from lrcore.arrays import Flags, Floats
 from lrcore.errors import InputError
 from lrcore.parallel import in_parallel, serial_linear_algebra
 from lrcore.scenarios.streams import batches, stream
@@ -21,6 +21,8 @@ Real = Floats | float
 
 # Below this size of drift x term, a series of this length is exact to rounding; above it, the closed form is.
 _SMALL, _SERIES_TERMS = 0.5, 17
+_INVERSE_FACTORIALS = [1 / math.factorial(k) for k in range(_SERIES_TERMS + 3)]
+_NEGLIGIBLE = 1e-100
 _BLOCK = 2500
 # A survival curve that turns upward below this level has, in effect, run out.
 EXTINCT = 1e-3
@@ -28,38 +30,54 @@ EXTINCT = 1e-3
 
 def growth(drift: Real, term: Real) -> Floats:
     """The integral of exp(drift s) from 0 to `term`. Here and below, arguments broadcast."""
-    negligible = np.abs(drift) < 1e-100
+    negligible = np.abs(drift) < _NEGLIGIBLE
     return np.where(negligible, term, np.expm1(drift * term) / np.where(negligible, 1.0, drift))
 
 
 def growth_integral(drift: Real, term: Real) -> Floats:
     """The integral of growth(drift, s) from 0 to `term`."""
-    exponent = np.asarray(drift * term)
-    small = np.abs(exponent) < _SMALL
-    series = _polynomial([1 / math.factorial(k + 2) for k in range(_SERIES_TERMS - 3)], exponent) * term**2
-    return series if small.all() else np.where(small, series, (growth(drift, term) - term) / np.where(small, 1, drift))
+    exponent = drift * term
+    return _either(
+        np.abs(exponent) < _SMALL,
+        lambda: _polynomial(_INVERSE_FACTORIALS[2:-4], exponent) * term**2,
+        lambda: (growth(drift, term) - term) / _divisor(drift),
+    )
 
 
 def growth_product_integral(first: Real, second: Real, term: Real) -> Floats:
     """The integral of growth(first, s) x growth(second, s) from 0 to `term`."""
     swapped = np.abs(first) < np.abs(second)
-    larger, smaller = np.where(swapped, second, first), np.where(swapped, first, second)
-    small = np.abs(larger * term) < _SMALL
-    # Each power sum is ((a + b)^(k+2) - a^(k+2) - b^(k+2)) / (a b), built up without the division.
-    power_sum, coefficients = np.zeros(larger.shape), []
-    for k in range(_SERIES_TERMS):
-        power_sum = (larger + smaller) * power_sum + larger**k + smaller**k
-        coefficients.append(power_sum / math.factorial(k + 3))
-    series = _polynomial(coefficients, term) * (term * term * term)
+    larger, smaller = np.where(swapped, second, first)[()], np.where(swapped, first, second)[()]
+
+    def series() -> Floats:
+        # Each power sum is ((a + b)^(k+2) - a^(k+2) - b^(k+2)) / (a b), built up without the division.
+        power_sum, coefficients = 0 * larger, []
+        for k in range(_SERIES_TERMS):
+            power_sum = (larger + smaller) * power_sum + larger**k + smaller**k
+            coefficients.append(power_sum * _INVERSE_FACTORIALS[k + 3])
+        return _polynomial(coefficients, term) * (term * term * term)
+
+    def closed_form() -> Floats:
+        divisor = _divisor(larger)
+        cross = (np.exp(larger * term) * growth(smaller, term) - growth(larger + smaller, term)) / divisor
+        return (cross - growth_integral(smaller, term)) / divisor
+
+    return _either(np.abs(larger * term) < _SMALL, series, closed_form)
+
+
+def _either(small: Flags, series: Callable[[], Floats], closed_form: Callable[[], Floats]) -> Floats:
     if small.all():
-        return series
-    divisor = np.where(small, 1.0, larger)
-    cross = (np.exp(larger * term) * growth(smaller, term) - growth(larger + smaller, term)) / divisor
-    return np.where(small, series, (cross - growth_integral(smaller, term)) / divisor)
+        return series()
+    return np.where(small, series(), closed_form()) if small.any() else closed_form()
+
+
+def _divisor(drift: Real) -> Floats:
+    """Safe to divide by. Where it differs from the drift, the series is used."""
+    return np.where(np.abs(drift) < _NEGLIGIBLE, 1.0, drift)
 
 
 def _polynomial(coefficients: Sequence[Real], x: Real) -> Floats:
-    total = np.array(coefficients[-1] * x)
+    total = np.asarray(coefficients[-1] * x)[()]
     for coefficient in coefficients[-2:0:-1]:
         total += coefficient
         total *= x

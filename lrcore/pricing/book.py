@@ -7,12 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from lrcore.arrays import Floats
-from lrcore.cashflows.instruments import Instrument, LongevitySwap, survivor_index
+from lrcore.cashflows.instruments import Instrument, survivor_index
 from lrcore.cashflows.plan import Plan
 from lrcore.cashflows.valuation import present_value
 from lrcore.errors import InputError
 from lrcore.mortality.apc.model import ApcModel
-from lrcore.mortality.gaussian.model import GaussianModel
 from lrcore.mortality.model import Cohort, Futures, MortalityModel, Population
 from lrcore.pricing.simulated import Sampling
 from lrcore.rates.curves import RateModel, Rates
@@ -20,8 +19,7 @@ from lrcore.scenarios.apc import simulate_parametric
 from lrcore.scenarios.scenarios import Scenarios, Simulating
 
 _FEWEST_SCENARIOS = 100
-# A gap between the scenarios' mean and the closed form is reported beyond this share and these standard errors.
-_NOTABLE_GAP, _NOTABLE_ERRORS = 0.001, 4
+_NOTABLE_SHARE = 0.01
 
 
 def covers(model: MortalityModel, age: float, term: float = 0.0) -> bool:
@@ -92,14 +90,12 @@ class AnnuityBook:
                 f"Payments stop at age {self.max_age}, with {self.central[-1]:.1%} still alive, because the model's "
                 "survival curve turns upward after that."
             )
-        if isinstance(self.model, GaussianModel):
-            gaps = LongevitySwap(self.age, self.years).cash_flows(self._scenarios) @ self._todays_discount
-            noise = _NOTABLE_ERRORS * gaps.std() / math.sqrt(len(gaps))
-            if -gaps.mean() > max(noise, _NOTABLE_GAP * self.best_estimate):
-                found.append(
-                    f"The scenarios' annuity is {-gaps.mean() / self.best_estimate:.1%} below its closed form. The "
-                    "force of mortality is often negative, and the closed form then counts lives as coming back."
-                )
+        deaths = self._scenarios.simulated.death_probabilities(Cohort(self.age, self.years), "reference")
+        if (share := (deaths == 0).any(axis=1).mean()) > _NOTABLE_SHARE:
+            found.append(
+                f"In {share:.0%} of the scenarios the force of mortality turns negative. Nobody dies in those years, "
+                "but the closed forms count lives as coming back, so prices are a little above the scenarios' means."
+            )
         return found
 
     @cached_property

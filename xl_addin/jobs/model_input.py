@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from lrcore.blocks import heading
+from lrcore.blocks import BlockRows, heading
 from lrcore.data import Experience, Table, read_tables
 from lrcore.errors import InputError, located
 from lrcore.mortality.apc.from_tables import read_reference
@@ -44,14 +44,13 @@ class ChosenModel(Generic[F]):
         return self.fit.warnings if self.fit else ()
 
     def figures(self) -> dict[str, Any]:
-        parameters = self.model.rows() if isinstance(self.model, GaussianModel) else []
         statistics = self.fit.statistics() if self.fit else {}
-        return {"name": self.model.name, "parameters": dict(parameters), "fit": statistics}
+        return {"name": self.model.name, "parameters": dict(_parameters(self.model)), "fit": statistics}
 
     def show_parameters(self, page: Page) -> None:
-        if isinstance(self.model, GaussianModel):
+        if parameters := _parameters(self.model):
             page.heading("Mortality model", "Worksheet functions take this block as their model.")
-            rows = [*heading(self.model.name), *self.model.rows()]
+            rows = [*heading(self.model.name), *parameters]
             page.names["mortality_model"] = page.table(["name", "value"], rows, [styles.LABEL, styles.FIGURE])
 
 
@@ -76,6 +75,11 @@ def choose_model(
 
 def simulated_reference(sex: str | None) -> dict[str, SourcedRows]:
     return {REFERENCE.name: mortality_inputs.simulated_rows(sex)[REFERENCE.name]}
+
+
+def _parameters(model: MortalityModel) -> BlockRows:
+    """Any other model came as a block, which the workbook already holds."""
+    return model.rows() if isinstance(model, GaussianModel) else []
 
 
 def _block(sources: Sequence[Path | Table]) -> SourcedRows:

@@ -8,7 +8,9 @@ import numpy as np
 
 from lrcore import gaussian
 from lrcore.arrays import Floats
+from lrcore.errors import InputError
 from lrcore.gaussian import Factors, Real, growth, growth_product_integral
+from lrcore.values import shown
 
 Pair = tuple[Real, Real]
 
@@ -47,6 +49,11 @@ class Curve:
 
     def risk_adjusted(self, risk_premium: float) -> "Curve":
         """Fung et al. (2019), equation 20: only the second factor's drift moves."""
+        if max(abs(risk_premium) * factors.volatilities[1] for factors in self.phases) > 1:
+            raise InputError(
+                f"A risk premium of {shown(risk_premium)} would move the drift of mortality by over 100% a year. "
+                "Use one nearer to 0."
+            )
         return self.changed(lambda f: replace(f, drifts=f.drifts - risk_premium * f.volatilities * [0, 1]))
 
     def after(self, years: float) -> "Curve":

@@ -59,7 +59,7 @@ def _summary(result: Pricing, densities: Page) -> Page:
 
 
 def _prices(result: Pricing) -> Page:
-    page = Page("Prices", widths=(20, *[14] * 5))
+    page = Page("Prices", widths=(16, *[17] * 5))
     page.title("Prices and sensitivities", result.basis())
     page.heading("Per unit notional", "Strikes are the best estimates. Each sensitivity is a derivative, per unit.")
     figures = list(result.prices["cap"])
@@ -91,7 +91,7 @@ def _prices(result: Pricing) -> Page:
 def _variation(result: Pricing, name: str, densities: Page) -> Page:
     sheet, label, charted = _VARIATIONS[name]
     cases = {label(getattr(surplus.case, name)): surplus for surplus in result.variations[name]}
-    page = Page(sheet, widths=(16, 15, *[12] * 7))
+    page = Page(sheet, widths=(15, 14, *[11] * 7))
     page.title(f"The surplus per policy, {sheet.lower()}", f"All cases share their scenarios. {result.chosen.origin}")
     rows = [
         [case if position == POSITIONS[0] else "", POSITION_LABELS[position], *figures]

@@ -30,7 +30,7 @@ def _table(page: Page, rows: Sequence[Sequence[Any]], looks: Sequence[Style]) ->
 
 
 def _summary(result: ValueIndex) -> Page:
-    page = Page("Summary")
+    page = Page("Summary", widths=(24, *[15] * 5))
     page.title(TITLE, result.basis())
     page.paragraph(result.answer(), styles.ANSWER)
     page.warnings(result.warnings)
