@@ -7,7 +7,6 @@ from datetime import date, timedelta
 
 from lrcore.data.numbers import is_missing
 from lrcore.data.table import Column, text_of
-from lrcore.values import shown
 
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {name[:size]: n for n, name in enumerate(_MONTHS.split(), 1) for size in (3, 4, 9)}
@@ -49,7 +48,8 @@ def read_dates(columns: Sequence[Column], *, day_first: bool | None = None) -> l
     for column in columns if problems else ():
         for position, cell in enumerate(column.cells):
             if cell in problems:
-                raise column.error(position, f"{shown(cell)} under {column.heading} {problems[cell]}")
+                column.reject(position, problems[cell])
+    known |= dict.fromkeys(problems, (None, None))
     return [[known[cell][0 if day_first else 1] for cell in column.cells] for column in columns]
 
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from lrcore.arrays import Floats
 from lrcore.data.table import Column, text_of
-from lrcore.values import shown
 
 _MISSING = frozenset({"", ".", "..", "...", ":", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"})
 _DASHES = frozenset("-\u2013\u2014")
@@ -70,7 +69,7 @@ def _decimal_mark(columns: Sequence[Column]) -> str:
         return _OTHER_MARK[thousands]
     raise column.error(
         position,
-        f"the mark in {shown(column.cells[position])} under {column.heading} could separate decimals or "
+        f"the mark in {column.quote(position)} could separate decimals or "
         "thousands. Save the data as numbers in an xlsx workbook, or without thousands separators and "
         "with two or four decimals.",
     )
@@ -117,4 +116,5 @@ def _value(column: Column, position: int, mark: str, percentages: bool) -> float
         remedy = f"does not fit the decimal {usual} of other values. Use one decimal mark throughout."
     elif text in _DASHES:
         remedy = "could mean nil or not known. Enter 0, or leave it blank if it is not known."
-    raise column.error(position, f"{shown(cell)} under {column.heading} {remedy}")
+    column.reject(position, remedy)
+    return math.nan

@@ -10,7 +10,12 @@ from lrcore.arrays import Integers
 from lrcore.data.labels import sex_of
 from lrcore.data.layouts import abridged
 from lrcore.data.table import Column, Table, text_of
+from lrcore.errors import InputError
 from lrcore.values import name_key, shown
+
+
+class AbsentSexError(InputError):
+    """The data is sound, but holds only other sexes."""
 
 
 @dataclass(frozen=True)
@@ -53,8 +58,9 @@ def choose_sex(table: Table, sexes: Sequence[str], wanted: Wanted) -> str:
     held = abridged(sexes)
     if wanted.sex is None:
         raise table.error(f"there are figures for {held}. Set sex to one of them.")
-    raise table.error(
-        f"there are no figures for sex '{wanted.sex}', only for {held}. Change sex, or add those figures."
+    raise AbsentSexError(
+        f"{table.source}: there are no figures for sex '{wanted.sex}', only for {held}. "
+        "Change sex, or add those figures."
     )
 
 

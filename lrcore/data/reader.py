@@ -38,7 +38,7 @@ def read_experience(
         return _read(sources, name, wanted)
     except InputError as error:
         # Every message from below opens with its file or range, which continues the place.
-        raise InputError(f"{name}, {error}") from None
+        raise type(error)(f"{name}, {error}") from None
 
 
 def _read(sources: Sequence[Path | Table], name: str, wanted: Wanted) -> Experience:

@@ -7,8 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
+from lrcore.data.faults import Faults
 from lrcore.errors import InputError
-from lrcore.values import is_blank
+from lrcore.values import is_blank, shown
 
 Row = tuple[object, ...]
 
@@ -34,15 +35,26 @@ class Table:
 
 @dataclass(frozen=True)
 class Column:
-    """Cells under one heading, with the row number of each."""
+    """Cells under one heading, with the row number of each. A column of personal data has `faults`."""
 
     table: Table
     heading: str
     cells: Sequence[object]
     rows: Sequence[int]
+    faults: Faults | None = None
 
     def error(self, position: int, message: str) -> InputError:
         return self.table.error(message, self.rows[position])
+
+    def quote(self, position: int) -> str:
+        """A cell as a message names it."""
+        return f"{'the value' if self.faults else shown(self.cells[position])} under {self.heading}"
+
+    def reject(self, position: int, problem: str) -> None:
+        """Stop at this cell, or else add it to the faults and carry on."""
+        if not self.faults:
+            raise self.error(position, f"{self.quote(position)} {problem}")
+        self.faults.add([self.rows[position]], f"{self.quote(position)} {problem}")
 
 
 def text_of(cell: object) -> str:

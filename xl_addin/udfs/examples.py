@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from lrcore.data.simulated import simulated_experience
+from lrcore.data.simulated_members import END_DATE, simulated_records
 from lrcore.data.simulated_yields import simulated_yields
 from lrcore.mortality.apc.years import REFERENCE_WINDOW
 from lrcore.values import Span
@@ -19,10 +20,15 @@ def example_range(name: str) -> list[list[Any]]:
     return EXAMPLE_RANGES[name]()
 
 
-def _data(index: int) -> list[list[Any]]:
-    data = simulated_experience()[index]
+def _data(index: int, sex: str = "male") -> list[list[Any]]:
+    data = simulated_experience(sex)[index]
     years = Span(max(data.years.first, data.years.last - REFERENCE_WINDOW + 1), data.years.last)
     return data.select(Span(60, 89), years).table()
+
+
+def _reference_by_sex() -> list[list[Any]]:
+    rows = [[*row, sex] for sex in ("male", "female") for row in _data(0, sex)[1:]]
+    return [[*_data(0)[0], "sex"], *rows]
 
 
 def _scenarios() -> list[list[float]]:
@@ -35,6 +41,11 @@ EXAMPLE_RANGES: dict[str, Callable[[], list[list[Any]]]] = {
     "model": lambda: FUNCTIONS["LR_FIT"].call("M7-M5", example_range("reference"), example_range("book")),
     "yield_history": lambda: simulated_yields()[0].table(),
     "q_table": lambda: [["age", "q"], *([float(age), 0.006 * 1.11 ** (age - 60)] for age in range(60, 101))],
+    "reference_by_sex": _reference_by_sex,
+    "members": lambda: [["sex", "age", "pension"], *(["MF"[i % 2], 62.0 + i, 1000.0 * (20 - i)] for i in range(20))],
+    "scheme_settings": lambda: [["scenarios", 250.0], ["simulation", "parametric"]],
+    "records": lambda: simulated_records(100),
+    "record_settings": lambda: [["end date", END_DATE]],
     "plan": lambda: [["age", "lives", "term"], [65.0, 100000.0, 25.0]],
     "settings": lambda: [["scenarios", 250.0], ["interest", 0.01]],
     "liability": lambda: [row[:1] for row in _scenarios()],

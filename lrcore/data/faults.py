@@ -1,0 +1,39 @@
+"""Every faulty row of a table of people, in one message that names rows and never quotes a value."""
+
+from collections.abc import Iterable
+
+from lrcore.errors import InputError
+
+# Keeps a message within what a cell or a dialog can hold.
+_MOST_RUNS = 300
+
+
+def row_list(rows: Iterable[int]) -> str:
+    """As in "rows 3-7, 12"."""
+    ordered = sorted(set(rows))
+    runs: list[list[int]] = []
+    for row in ordered:
+        if runs and row == runs[-1][1] + 1:
+            runs[-1][1] = row
+        else:
+            runs.append([row, row])
+    text = ", ".join(f"{first}-{last}" if last > first else str(first) for first, last in runs[:_MOST_RUNS])
+    others = sum(last - first + 1 for first, last in runs[_MOST_RUNS:])
+    return f"row{'s' * (len(ordered) > 1)} {text}" + (f" and {others:,} further down" if others else "")
+
+
+class Faults:
+    def __init__(self, place: str) -> None:
+        self._place = place
+        self._rows: dict[str, list[int]] = {}
+
+    def add(self, rows: Iterable[int], problem: str) -> None:
+        if found := list(map(int, rows)):
+            self._rows.setdefault(problem, []).extend(found)
+
+    def raise_any(self) -> None:
+        if not self._rows:
+            return
+        count = len(set().union(*self._rows.values()))
+        problems = " ".join(f"{row_list(rows).capitalize()}: {problem}" for problem, rows in self._rows.items())
+        raise InputError(f"{self._place}: {count:,} {'row is' if count == 1 else 'rows are'} faulty. {problems}")

@@ -1,0 +1,1 @@
+"""Schemes given member by member: their payments, their risk, and their own deaths and exposures."""

@@ -1,0 +1,153 @@
+"""The scheme study: a member file's longevity risk, and its hedge by index swaps for each sex and age bucket."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.cashflows.valuation import Valuation, value
+from lrcore.data.members import MemberFile, read_members
+from lrcore.data.table import Table
+from lrcore.errors import InputError
+from lrcore.hedging.effectiveness import Reduction, assess
+from lrcore.hedging.measures import tail_size
+from lrcore.hedging.optimise import Bounds, optimal_weights, weight_errors
+from lrcore.members.futures import BySex
+from lrcore.members.grid import Grid
+from lrcore.members.plan import MemberPlan
+from lrcore.members.sexes import Sexes, Sources, fit_sexes
+from lrcore.members.swaps import FEWEST_LIVES, BucketSwap, bucket_swaps
+from lrcore.members.values import central_futures
+from lrcore.progress import Progress, silent
+from lrcore.scenarios.scenarios import Scenarios
+from lrcore.settings.members import SchemeSettings
+from lrcore.study import FEWEST_SCENARIOS, MOST_FRESH_SCENARIOS
+from lrcore.values import listed
+
+FEWEST_MEMBERS = 2 * FEWEST_LIVES
+_THIN_TAIL = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SchemeStudy:
+    """Amounts are the scheme's totals. `valuation` leaves out `due_now`, which carries no risk."""
+
+    settings: SchemeSettings
+    file: MemberFile
+    sexes: Sexes
+    swaps: tuple[BucketSwap, ...]
+    valuation: Valuation
+    due_now: float
+    sampling_sd: float
+    notionals: Floats
+    risk_reduction: dict[str, Reduction]
+    fresh_reduction: dict[str, Reduction]
+    redrawn: int
+    warnings: tuple[str, ...]
+
+    @property
+    def best_estimate(self) -> float:
+        return self.due_now + self.valuation.best_estimate
+
+    @property
+    def liability(self) -> Floats:
+        """Its present value in each scenario."""
+        return self.due_now + self.valuation.liability
+
+    @property
+    def total_pension(self) -> float:
+        return float(self.file.members.pension.sum())
+
+    @property
+    def effective_members(self) -> float:
+        """How many equal pensions would carry the same sampling risk, other things being equal."""
+        return self.total_pension**2 / float((self.file.members.pension**2).sum())
+
+    @cached_property
+    def notional_errors(self) -> Floats:
+        settings = self.settings
+        return weight_errors(
+            self.valuation.position, settings.objective, settings.level, settings.seed, _long(self.swaps)
+        )
+
+
+def run_scheme(
+    members: Path | Table,
+    reference: Sources,
+    book: Sources | None,
+    settings: SchemeSettings,
+    progress: Progress = silent,
+) -> SchemeStudy:
+    if settings.scenarios < FEWEST_SCENARIOS:
+        raise InputError(f"Setting 'scenarios': {settings.scenarios} is too few to measure risk. Use 5,000.")
+    progress("Reading the members", 0, 0)
+    file = read_members(members, settings, (settings.ages.first, settings.ages.first))
+    if np.count_nonzero(file.members.pension) < FEWEST_MEMBERS:
+        raise InputError(
+            f"Members, {file.source}: with fewer than {FEWEST_MEMBERS} pensions the results would point to "
+            "individuals. Value so few with LR_MEMBER_VALUES."
+        )
+    progress("Fitting", 0, 0)
+    each = settings.of_one_sex()
+    sexes = fit_sexes(file.members.sexes, reference, book, each)
+    years = Grid(file.members).years
+    central = {sex: central_futures(fitted.model, years, settings) for sex, fitted in sexes.fits.items()}
+    horizon = years + max(futures.elapsed for futures in central.values())
+    plan = MemberPlan(file.members, settings.timing == "advance", BySex(central))
+    swaps = bucket_swaps(file.members, settings.bucket_years, settings.swap_term, settings.ages.first)
+
+    def valued(count: int, seed: int, progress: Progress) -> tuple[Valuation, dict[str, Scenarios]]:
+        runs = sexes.simulate(horizon, replace(each, scenarios=count, seed=seed), progress)
+        simulated = BySex({sex: replace(central[sex], futures=run.simulated) for sex, run in runs.items()})
+        progress("Valuing", 0, 0)
+        return value(plan, swaps, Scenarios(simulated, BySex(central), count, seed), settings.interest.rates), runs
+
+    valuation, runs = valued(settings.scenarios, settings.seed, progress)
+    progress("Hedging", 0, 0)
+    notionals = optimal_weights(valuation.position, settings.objective, settings.level, _long(swaps))
+    fresh, _ = valued(min(settings.scenarios, MOST_FRESH_SCENARIOS), settings.seed + 1, silent)
+    own, other = (
+        assess(one.position.liability, one.position.hedged(notionals), settings.level) for one in (valuation, fresh)
+    )
+    fitted = max(sexes.fits.values(), key=lambda one: len(one.books)).model.settings
+    by_sex = [
+        f"{sex.capitalize()}s: {text}"
+        for sex, run in runs.items()
+        for text in (*sexes.fits[sex].warnings, *run.warnings)
+    ]
+    return SchemeStudy(
+        replace(settings, reference_years=fitted.reference_years, book_years=fitted.book_years),
+        file,
+        sexes,
+        swaps,
+        valuation,
+        plan.due_now,
+        math.sqrt(max(float(valuation.discount @ plan.sampling_covariance @ valuation.discount), 0)),
+        notionals,
+        own,
+        other,
+        sum(run.redrawn for run in runs.values()),
+        (*_warnings(sexes, settings), *file.warnings, *by_sex),
+    )
+
+
+def _long(swaps: tuple[BucketSwap, ...]) -> Bounds:
+    """Neighbouring swaps move almost as one, so without a floor they would be set against each other."""
+    return Bounds(np.zeros(len(swaps)), np.full(len(swaps), np.inf))
+
+
+def _warnings(sexes: Sexes, settings: SchemeSettings) -> list[str]:
+    warnings = []
+    if bookless := [f"{sex}s" for sex, fitted in sexes.fits.items() if not fitted.books]:
+        warnings.append(
+            f"There is no book data for {listed(bookless)}, so they have the reference's mortality. Demographic basis "
+            "risk is then left out, which overstates what the hedge removes, and the best estimate makes no "
+            "allowance for the scheme's own mortality."
+        )
+    tail, _ = tail_size(settings.scenarios, settings.level)
+    if tail < _THIN_TAIL:
+        warnings.append(f"The tail measures rest on only the worst {tail} of the scenarios. Use more to rely on them.")
+    return warnings

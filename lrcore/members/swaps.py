@@ -1,0 +1,66 @@
+"""An index swap for each sex and age bucket of a scheme."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lrcore.arrays import Floats, Integers
+from lrcore.cashflows.instruments import LongevitySwap
+from lrcore.data.members import Members
+from lrcore.data.people import SEXES
+from lrcore.members.futures import of_sex
+from lrcore.mortality.closure import FINAL_AGE
+from lrcore.mortality.model import Cohort
+from lrcore.scenarios.scenarios import Scenarios
+
+# The notional of a bucket with fewer would come close to showing one person's pension.
+FEWEST_LIVES = 5
+
+
+@dataclass(frozen=True)
+class BucketSwap:
+    """`lives` counts the members and spouses in the bucket."""
+
+    sex: str
+    swap: LongevitySwap
+    lives: int
+
+    @property
+    def label(self) -> str:
+        return f"{self.sex.capitalize()} swap, age {self.swap.age}, {self.swap.term} years"
+
+    @property
+    def cohorts(self) -> tuple[Cohort, ...]:
+        return self.swap.cohorts
+
+    def cash_flows(self, scenarios: Scenarios) -> Floats:
+        simulated, central = (of_sex(futures, self.sex) for futures in (scenarios.simulated, scenarios.central))
+        return self.swap.cash_flows(replace(scenarios, simulated=simulated, central=central))
+
+
+def bucket_swaps(members: Members, width: int, term: int, youngest: int) -> tuple[BucketSwap, ...]:
+    """Each is on the bucket's mean age by pension. Lives below `youngest`, the index's first age, count as that age."""
+    spouses = members.has_spouse
+    sexes = np.concatenate([members.sex, members.spouse_sex[spouses]])
+    ages = np.maximum(np.concatenate([members.age, members.spouse_age[spouses]]), youngest)
+    amounts = np.concatenate([members.pension, (members.pension * members.spouse_share * members.married)[spouses]])
+    swaps = []
+    for code, sex in enumerate(SEXES):
+        chosen = (sexes == code) & (amounts > 0)
+        buckets = (ages[chosen] // width).astype(np.int64)
+        for group in _joined(np.bincount(buckets)):
+            inside = (buckets >= group.start) & (buckets < group.stop)
+            age = min(round(float(np.average(ages[chosen][inside], weights=amounts[chosen][inside]))), FINAL_AGE - 1)
+            swaps.append(BucketSwap(sex, LongevitySwap(age, min(term, FINAL_AGE - age)), int(inside.sum())))
+    return tuple(swaps)
+
+
+def _joined(counts: Integers) -> list[range]:
+    """Runs of neighbouring buckets that each have enough lives; none if all together fall short."""
+    runs: list[range] = []
+    start = 0
+    for stop in range(1, len(counts) + 1):
+        if counts[start:stop].sum() >= FEWEST_LIVES:
+            runs.append(range(start, stop))
+            start = stop
+    return [*runs[:-1], range(runs[-1].start, len(counts))] if runs else []

@@ -1,0 +1,139 @@
+"""Deaths and exposures from records as a job. All that it shows comes from the table with its thin cells averaged."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NoReturn
+
+from lrcore.data import Experience
+from lrcore.data.people import SEXES
+from lrcore.data.populations import AbsentSexError
+from lrcore.data.records import read_records
+from lrcore.data.simulated_members import END_DATE, simulated_records
+from lrcore.errors import InputError
+from lrcore.members.expected import Basis, actual_expected
+from lrcore.members.exposures import Exposures, exposures_of
+from lrcore.members.pooling import pooled, thin_cells
+from lrcore.members.sexes import check_apart
+from lrcore.mortality.apc.from_tables import read_reference
+from lrcore.progress import Progress
+from lrcore.settings.exposures import ExposureSettings
+from xl_addin.jobs import model_input
+from xl_addin.jobs.by_sex import rows_by_sex, simulated_by_sex
+from xl_addin.jobs.exposures.pages import pages
+from xl_addin.jobs.exposures.result import METHOD, TITLE, Investigation
+from xl_addin.jobs.job import DataInput, Job, Outcome, SourcedRows, Sources
+
+RECORDS = DataInput(
+    "records",
+    "Records",
+    "A row for each life, with sex and the dates or ages of entry, exit and death.",
+    ("sex", "date of birth", "entry date", "exit date", "death date", "pension"),
+    private=True,
+)
+REFERENCE = replace(
+    model_input.REFERENCE,
+    help="Deaths and central exposures whose rates give the expected deaths.",
+    headings=(*model_input.REFERENCE.headings, "sex"),
+)
+PARAMETERS = replace(
+    model_input.PARAMETERS, help="Instead, the block of a model or table that gives the expected deaths."
+)
+FEMALE_PARAMETERS = replace(
+    PARAMETERS, name="female_parameters", sheet="Female parameters", help="The females' block, if they have their own."
+)
+
+
+def _run(settings: ExposureSettings, sources: Sources, progress: Progress) -> Outcome:
+    progress("Reading the records", 0, 0)
+    records = read_records(sources[RECORDS.name][0], settings)
+    exact = exposures_of(records, settings.year)
+    observed = pooled(exact, records, settings.fewest_lives)
+    bases, tables, basis_notes = _bases(sources, observed)
+    comparison = actual_expected(observed, [bases.get(sex) for sex in SEXES]) if bases else None
+    warnings = [*records.warnings, *basis_notes, *(comparison.warnings if comparison else ())]
+    if not records.is_dated and not settings.year:
+        warnings.append(
+            "The records have no dates, so the table is by age alone. A study's book data needs calendar years."
+        )
+    origin = " and ".join(table.source for table in tables.values())
+    result = Investigation(
+        records.source,
+        len(records.lives.sex),
+        observed,
+        comparison,
+        origin,
+        _averaging(exact, settings.fewest_lives),
+        tuple(warnings),
+    )
+    fingerprints = {RECORDS.name: records.fingerprint}
+    return Outcome(settings, tables, _figures(result), result.summary, warnings, lambda: pages(result), fingerprints)
+
+
+def _averaging(exact: Exposures, fewest: int) -> str:
+    lives, deaths = thin_cells(exact.lives, fewest), thin_cells(exact.deaths, fewest) * exact.has_amounts
+    if not lives and not deaths:
+        return ""
+    amounts = f", and the pensions that ceased in {deaths:,} with fewer than {fewest} deaths," * bool(deaths)
+    return (
+        f"So that no cell shows a person, the exposures in {lives:,} cells with fewer than {fewest} lives{amounts} are "
+        "averaged with their neighbours'. Totals are exact. Set fewest lives to 1 for exact cells."
+    )
+
+
+def _bases(sources: Sources, observed: Exposures) -> tuple[dict[str, Basis], dict[str, SourcedRows], list[str]]:
+    """The basis for each sex, the inputs that give it again, and warnings."""
+    sexes = [sex for sex, lives in zip(SEXES, observed.lives, strict=True) if lives.any()]
+    blocks = [item for item in (PARAMETERS, FEMALE_PARAMETERS) if item.name in sources]
+    if REFERENCE.name in sources:
+        if blocks:
+            raise InputError("The reference data and the parameters each give the expected deaths. Keep one of them.")
+        data: dict[str, Experience] = {}
+        for sex in sexes:
+            with suppress(AbsentSexError):
+                data[sex] = read_reference(sources[REFERENCE.name], sex)
+        if not data:
+            raise InputError("Reference data: it has no figures for the records' sex. Add them.")
+        check_apart(list(data.values()))
+        return {**data}, {REFERENCE.name: rows_by_sex(data)}, [text for one in data.values() for text in one.warnings]
+    bases: dict[str, Basis] = {}
+    tables = {}
+    for item in blocks:
+        chosen = model_input.choose_model({PARAMETERS.name: sources[item.name]}, None, "", None, _no_fit)
+        bases |= dict.fromkeys(SEXES if item is PARAMETERS else ["female"], chosen.model)
+        tables[item.name] = chosen.tables[PARAMETERS.name]
+    shared = blocks == [PARAMETERS] and len(sexes) == 2
+    return bases, tables, ["One model serves both sexes. Give female parameters for the females' own."] * shared
+
+
+def _no_fit(data: Experience) -> NoReturn:
+    raise AssertionError("A block is read, not fitted.")
+
+
+def _figures(result: Investigation) -> dict[str, Any]:
+    def keyed(table: list[list[object]]) -> list[dict[str, object]]:
+        keys = [str(heading).replace(" ", "_") for heading in table[0]]
+        return [dict(zip(keys, row, strict=True)) for row in table[1:]]
+
+    return {
+        "lives": result.lives,
+        "deaths": float(result.observed.deaths.sum()),
+        "exposure": float(result.observed.exposure.sum()),
+        "actual_expected": keyed(result.comparison.table()) if result.comparison else [],
+        "cells": keyed(result.observed.table()),
+    }
+
+
+EXPOSURES = Job(
+    "exposures",
+    TITLE,
+    "Deaths and central exposures from members' records, by lives and amounts, with actual against expected.",
+    ExposureSettings,
+    (RECORDS, REFERENCE, PARAMETERS, FEMALE_PARAMETERS),
+    _run,
+    example=lambda _: {
+        RECORDS.name: SourcedRows(simulated_records(), "simulated records"),
+        REFERENCE.name: simulated_by_sex()[0],
+    },
+    example_settings={"end_date": END_DATE},
+    method=METHOD,
+)

@@ -1,0 +1,80 @@
+"""An investigation of members' records, and its figures in words."""
+
+import math
+from dataclasses import dataclass
+
+from lrcore.data.people import SEXES
+from lrcore.members.expected import ALL, ActualExpected, Ratio
+from lrcore.members.exposures import UNDATED, Exposures
+from xl_addin.jobs.text import percent, summary_text, text_table
+
+TITLE = "Deaths and exposures"
+METHOD = (
+    "Exposure is central, by age last birthday and calendar year. A life is observed from the start of its entry date "
+    "to the end of its date of exit or death, and a day is 1/365 or 1/366 of its year. Ages are taken as exact.",
+    "Expected deaths are the exposure times the force of mortality: the reference data's deaths over its exposure, or "
+    "-ln(1 - q) of a model. A ratio's standard error is what Poisson deaths would give if the basis were right.",
+    "Amounts weight each life by one pension throughout. Deaths that have happened but are not yet reported are not "
+    "allowed for.",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Investigation:
+    """`origin` is where the expected rates came from, and `averaging` says what was done to thin cells."""
+
+    source: str
+    lives: int
+    observed: Exposures
+    comparison: ActualExpected | None
+    origin: str
+    averaging: str
+    warnings: tuple[str, ...]
+
+    @property
+    def note(self) -> str:
+        years = "" if self.observed.years == UNDATED else f", {self.observed.years}"
+        return f"Records: {self.source}{years}." + f" Expected: {self.origin}." * bool(self.comparison)
+
+    @property
+    def answer(self) -> str:
+        deaths, exposure = self.observed.deaths.sum(), self.observed.exposure.sum()
+        found = f"{self.lives:,} lives gave {deaths:,.0f} deaths in {exposure:,.1f} years of exposure"
+        if not self.comparison:
+            return f"{found}."
+        total = self.comparison.rows[0]
+        amounts = "" if math.isnan(total.by_amounts.ratio) else f" and {_ratio(total.by_amounts)} by amounts"
+        return f"{found}: actual over expected is {_ratio(total.by_lives)} by lives{amounts}."
+
+    def totals(self) -> list[tuple[str, float, float, float, float]]:
+        """For each sex: deaths, exposure, and actual over expected by lives and by amounts."""
+        compared = {
+            row.sex: row for row in (self.comparison.rows if self.comparison else ()) if row.ages == row.year == ALL
+        }
+        rows = []
+        for sex, deaths, exposure in zip(SEXES, self.observed.deaths, self.observed.exposure, strict=True):
+            ratios = (
+                (compared[sex].by_lives.ratio, compared[sex].by_amounts.ratio)
+                if sex in compared
+                else (math.nan, math.nan)
+            )
+            rows.append((f"{sex.capitalize()}s", float(deaths.sum()), float(exposure.sum()), *ratios))
+        return [row for row in rows if row[2]]
+
+    @property
+    def headings(self) -> list[str]:
+        """Of those totals that there are."""
+        ratios = ["A/E by lives", "A/E by amounts"][: 1 + self.observed.has_amounts] if self.comparison else []
+        return ["Sex", "Deaths", "Exposure", *ratios]
+
+    @property
+    def summary(self) -> str:
+        rows = [
+            [sex, f"{deaths:,.0f}", f"{exposure:,.1f}", percent(lives), percent(amounts)][: len(self.headings)]
+            for sex, deaths, exposure, lives, amounts in self.totals()
+        ]
+        return summary_text(TITLE, f"{self.note} {self.averaging}", self.answer, text_table([self.headings, *rows]))
+
+
+def _ratio(ratio: Ratio) -> str:
+    return f"{percent(ratio.ratio)} (standard error {100 * ratio.error:.1f} points)"

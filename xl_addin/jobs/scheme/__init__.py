@@ -1,0 +1,1 @@
+"""The study of a scheme that is given member by member."""

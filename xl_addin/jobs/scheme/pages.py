@@ -1,0 +1,99 @@
+"""A scheme study's result sheets. They hold totals only."""
+
+import numpy as np
+
+from lrcore.members.study import SchemeStudy
+from lrcore.values import Span
+from xl_addin.jobs.scheme.wording import TITLE, answer, assumptions, basis, data_note, facts, risk_rows
+from xl_addin.report import styles
+from xl_addin.report.beside import renamed
+from xl_addin.report.charts import axis_over, bin_edges, bin_shares
+from xl_addin.report.fit_pages import fit_page
+from xl_addin.report.page import Axis, Chart, Page, Series
+from xl_addin.report.what_if import Hedge, distribution_chart, scenario_pages
+
+
+def pages(study: SchemeStudy) -> list[Page]:
+    count, note = len(study.file.members), data_note(study)
+    hedge = Hedge(
+        study.liability / count,
+        study.valuation.instruments,
+        [swap.label for swap in study.swaps],
+        study.notionals / count,
+        study.best_estimate / count,
+        study.settings.level,
+    )
+    cash_flows, distribution = _cash_flows(study, hedge)
+    fits = []
+    for sex, fit in study.sexes.fits.items():
+        page = fit_page(fit, f"{sex.capitalize()}s. {note}")
+        fits += renamed([page], {page.name: f"Fit of {sex}s"}, sex)
+    per_life = f"Multiply a figure per life by {count:,} members for the scheme's. {note}"
+    return [_summary(study, distribution), cash_flows, *fits, *scenario_pages(hedge, per_life)]
+
+
+def _summary(study: SchemeStudy, distribution: Chart) -> Page:
+    page = Page("Summary", widths=(32, 16, 16, 12, 12, 12))
+    page.title(TITLE, basis(study))
+    page.paragraph(answer(study), styles.ANSWER)
+    page.warnings(study.warnings)
+    page.heading("The scheme", " ".join(assumptions(study)))
+    page.facts((label, figure, styles.COUNT, note) for label, figure, note in facts(study))
+
+    page.heading(
+        "The hedge",
+        "Each swap pays its notional times the survivor index, less the forward value, every year. Neighbouring "
+        "swaps stand in for each other, so a single notional is far less certain than the reduction in risk.",
+    )
+    swaps = zip(study.swaps, study.notionals.tolist(), study.notional_errors.tolist(), strict=True)
+    rows = [[swap.label, notional, error, swap.lives] for swap, notional, error in swaps]
+    body = page.table(["Swap", "Notional", "Standard error", "Members and spouses"], rows, [styles.LABEL, styles.COUNT])
+    page.names["scheme_notional"] = body.column(1)
+
+    page.heading(
+        "Risk", "Tail measures are taken from the best estimate. Fresh scenarios played no part in choosing the hedge."
+    )
+    body = page.table(
+        ["Measure", "Unhedged", "Hedged", "Reduction", "Standard error", "On fresh scenarios"],
+        risk_rows(study),
+        [styles.LABEL, styles.COUNT, styles.COUNT, styles.PERCENT, styles.FINE_PERCENT, styles.PERCENT],
+    )
+    page.names["risk_reduction"] = body.column(3)
+    page.chart(distribution)
+    return page
+
+
+def _cash_flows(study: SchemeStudy, hedge: Hedge) -> tuple[Page, Chart]:
+    page = Page("Cash flows", widths=(14, 20, 20, 20, 20))
+    page.title(
+        "The scheme's payments",
+        "Instalments are gathered at the anniversaries on either side, so year 0 has part of the first year's. The "
+        f"best estimates times the discount factors add up to the scheme's best estimate. {data_note(study)}",
+    )
+    place, valuation = page.reserve(), study.valuation
+    flows = np.vstack([valuation.central_flows, np.quantile(valuation.liability_flows, [0.05, 0.95], axis=0).clip(0)])
+    years = Span(0, flows.shape[1])
+    columns = [
+        np.array(years.values),
+        *(np.append(study.due_now, row) for row in flows),
+        np.append(1.0, valuation.discount),
+    ]
+    labels = ["Best estimate", "5th percentile", "95th percentile"]
+    looks = [styles.YEAR, styles.COUNT, styles.COUNT, styles.COUNT, styles.FINE]
+    body = page.table(["Year", *labels, "Discount factor"], np.column_stack(columns).tolist(), looks).rows(
+        1, years.last
+    )
+    series = [
+        Series(label, body.column(0), body.column(1 + i), "dashed" if i else "line") for i, label in enumerate(labels)
+    ]
+    x = axis_over("Years from the valuation date", years)
+    page.chart(Chart("Payments year by year, unhedged", x, Axis("Payments", "#,##0", lowest=0), series), place)
+
+    page.heading("Distribution of the present value per life", "The figures behind the summary's chart.")
+    edges = bin_edges(hedge.liability, hedge.hedged)
+    shares = [bin_shares(outcomes, edges) for outcomes in (hedge.liability, hedge.hedged)]
+    rows = np.column_stack([(edges[:-1] + edges[1:]) / 2, *shares]).tolist()
+    table = page.table(
+        ["Present value", "Unhedged", "Hedged"], rows, [styles.YEAR.showing("#,##0.00"), styles.FINE_PERCENT]
+    )
+    return page, distribution_chart(table, edges, "The liability before and after hedging")

@@ -1,0 +1,129 @@
+"""Member files and members' records."""
+
+import functools
+from typing import Annotated
+
+import numpy as np
+
+from lrcore.arrays import Floats
+from lrcore.blocks import BlockRows, remarks
+from lrcore.data import Table
+from lrcore.data.records import read_records
+from lrcore.members.expected import actual_expected
+from lrcore.members.exposures import exposures_of
+from lrcore.members.study import SchemeStudy, run_scheme
+from lrcore.members.values import member_values
+from lrcore.mortality.model import MortalityModel
+from lrcore.rates.curves import Rates
+from lrcore.settings.declaration import Pairs
+from lrcore.settings.exposures import RecordSettings
+from lrcore.settings.members import SchemeSettings, ValueSettings
+from xl_addin.udfs.arguments import RATES_HELP, Model, SettingPairs, cached_model, cached_rates, table
+from xl_addin.udfs.declaration import Argument, worksheet_function
+
+MemberTable = Annotated[
+    Table, table("A heading row and a row for each member: sex, pension, and date of birth or age.")
+]
+RecordTable = Annotated[
+    Table, table("A heading row and a row for each life: sex, and entry, exit and death as dates or ages.")
+]
+FemaleModel = Annotated[
+    MortalityModel | None, Argument("The females' model. Default: the same as the males'.", cached_model)
+]
+Reference = Annotated[Table, table("National data, with the headings year, age, sex, deaths and exposure.")]
+Book = Annotated[Table | None, table("The scheme's own data. Without it, demographic basis risk is left out.")]
+Cells = list[list[object]]
+
+
+@worksheet_function(example='=LR_MEMBER_VALUES(members, model, "2%")', heavy=True)
+def LR_MEMBER_VALUES(
+    members: MemberTable,
+    model: Model,
+    rates: Annotated[Rates, Argument(RATES_HELP, cached_rates)],
+    female_model: FemaleModel = None,
+    settings: SettingPairs = (),
+) -> Cells:
+    """Spills the best estimate of each member's pension and their spouse's, for life, under any model or table.
+
+    There is a row for each row of members, so enter it beside the headings. Pensions are monthly in arrears unless a
+    column or a setting says otherwise. Any warnings follow the last member.
+    """
+    file, values = member_values(members, (model, female_model or model), rates, ValueSettings.from_pairs(settings))
+    by_row: dict[int, object] = {file.header: "best estimate"}
+    by_row |= zip(file.members.rows.tolist(), values.tolist(), strict=True)
+    return _with_warnings([[by_row.get(row, "")] for row in range(1, len(members.rows) + 1)], file.warnings)
+
+
+@worksheet_function(example="=LR_SCHEME(members, reference_by_sex, , scheme_settings)", heavy=True)
+def LR_SCHEME(members: MemberTable, reference: Reference, book: Book = None, settings: SettingPairs = ()) -> BlockRows:
+    """A member file's best estimate, a swap's notional for each sex and age bucket, and the risk that they remove.
+
+    Amounts are the scheme's totals. The settings are those of the command scheme.
+    """
+    study = _study(members, reference, book, settings)
+    rows: BlockRows = [
+        ("best estimate", study.best_estimate),
+        ("effective members", study.effective_members),
+        ("sampling sd", study.sampling_sd),
+        *zip((swap.label for swap in study.swaps), study.notionals.tolist(), strict=True),
+    ]
+    for name, risk in study.risk_reduction.items():
+        figures = {
+            "unhedged": risk.unhedged,
+            "hedged": risk.hedged,
+            "reduction": risk.share,
+            "standard error": risk.standard_error,
+        }
+        figures["fresh reduction"] = study.fresh_reduction[name].share
+        rows += [(f"{name} {label}", figure if np.isfinite(figure) else "") for label, figure in figures.items()]
+    return [*rows, *remarks({}, study.warnings)]
+
+
+@worksheet_function(example="=LR_SCHEME_SCENARIOS(members, reference_by_sex, , scheme_settings)", heavy=True)
+def LR_SCHEME_SCENARIOS(
+    members: MemberTable, reference: Reference, book: Book = None, settings: SettingPairs = ()
+) -> Floats:
+    """Spills a row per scenario of LR_SCHEME: the scheme's present value, then each of its swaps' per unit notional.
+
+    The columns feed LR_HEDGE_RATIO and LR_RISK_REDUCTION.
+    """
+    study = _study(members, reference, book, settings)
+    return np.column_stack([study.liability, study.valuation.instruments])
+
+
+@worksheet_function(example="=LR_EXPOSURES(records, record_settings)", heavy=True)
+def LR_EXPOSURES(records: RecordTable, settings: SettingPairs = ()) -> Cells:
+    """Spills deaths and central exposures by year, age and sex from members' records, by lives and by amounts.
+
+    The table serves as book data. Any warnings follow it. Every cell is exact, so one with few lives can show a
+    person's pension: pass on the results of the command exposures instead.
+    """
+    chosen = RecordSettings.from_pairs(settings)
+    read = read_records(records, chosen)
+    return _with_warnings(exposures_of(read, chosen.year).table(), read.warnings)
+
+
+@worksheet_function(example="=LR_ACTUAL_EXPECTED(records, model, , record_settings)", heavy=True)
+def LR_ACTUAL_EXPECTED(
+    records: RecordTable, model: Model, female_model: FemaleModel = None, settings: SettingPairs = ()
+) -> Cells:
+    """Spills actual against expected deaths under any model or table: in all, and for each sex by age band and by year.
+
+    Ages and years for which the model has no rate count on neither side, and a warning under the table says so.
+    """
+    chosen = RecordSettings.from_pairs(settings)
+    read = read_records(records, chosen)
+    comparison = actual_expected(exposures_of(read, chosen.year), (model, female_model or model))
+    return _with_warnings(comparison.table(), (*read.warnings, *comparison.warnings))
+
+
+@functools.lru_cache(maxsize=2)
+def _study(members: Table, reference: Table, book: Table | None, pairs: Pairs) -> SchemeStudy:
+    return run_scheme(members, [reference], [book] if book else None, SchemeSettings.from_pairs(pairs))
+
+
+def _with_warnings(rows: Cells, warnings: tuple[str, ...]) -> Cells:
+    notes: Cells = [
+        [f"{name.capitalize()}: {text}", *[""] * (len(rows[0]) - 1)] for name, text in remarks({}, warnings)
+    ]
+    return [["" if cell is None else cell for cell in row] for row in rows] + notes
