@@ -1,127 +1,186 @@
 """The main job: from deaths, exposures and settings to a hedge and its effectiveness."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from lrcore.arrays import Floats
-from lrcore.cashflows.instruments import Instrument, LongevitySwap
-from lrcore.cashflows.plan import Plan
-from lrcore.cashflows.valuation import Valuation, cohorts_of, horizon, value
+from lrcore.cashflows.portfolio import Portfolio, read_portfolio
+from lrcore.cashflows.valuation import Valuation
 from lrcore.data import Experience
 from lrcore.errors import InputError
 from lrcore.hedging.effectiveness import Reduction, assess, reduction_shares
 from lrcore.hedging.measures import MEASURES, tail_size
-from lrcore.hedging.optimise import optimal_weights, weight_errors
-from lrcore.hedging.position import Position
+from lrcore.hedging.optimise import degenerate_instruments
+from lrcore.hedging.split import split_residual_risk
+from lrcore.hedging.strategies import Notionals, choose_notionals
 from lrcore.mortality.apc.fit import Fit, fit
-from lrcore.mortality.apc.projection import check_ages
 from lrcore.progress import Progress, silent
 from lrcore.scenarios.apc import simulate
 from lrcore.scenarios.scenarios import Scenarios
-from lrcore.settings.study import Settings
+from lrcore.settings.study import DEFAULT_LIVES, Settings
+from lrcore.settings.tables import Cells
+from lrcore.values import listed
 
 FEWEST_SCENARIOS = 20
 # Enough to expose a flattered hedge, without doubling a long run.
 MOST_FRESH_SCENARIOS = 5000
 _THIN_TAIL = 10
+_NOTABLE_OVERFIT = 0.05
+
+Books = Experience | Sequence[Experience]
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """A fit's scenarios, and fresh ones from the next seed that play no part in choosing a hedge."""
+
+    fit: Fit
+    scenarios: Scenarios
+    fresh: Scenarios
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Amounts are per initial life, and risk measures go by the names of the `objective` setting.
+    """Amounts are per life today, and risk measures go by the names of the `objective` setting.
 
-    `settings` has the years that were fitted filled in. `fresh_reduction` is the same hedge on scenarios
-    from the next seed, and `yearly_reduction` its effect on each year's cash flow.
+    `settings` has the defaults that depend on the data filled in.
     """
 
     settings: Settings
-    fit: Fit
-    plan: Plan
-    instruments: tuple[Instrument, ...]
-    scenarios: Scenarios
-    valuation: Valuation
-    hedge_ratio: Floats
-    hedge_ratio_error: Floats
     risk_reduction: dict[str, Reduction]
     fresh_reduction: dict[str, Reduction]
-    yearly_reduction: dict[str, Floats]
-    warnings: tuple[str, ...]
+    fit: Fit = field(repr=False)
+    portfolio: Portfolio = field(repr=False)
+    scenarios: Scenarios = field(repr=False)
+    valuation: Valuation = field(repr=False)
+    notionals: Notionals = field(repr=False)
 
     @property
     def best_estimate(self) -> float:
         return self.valuation.best_estimate
 
+    @property
+    def hedge_ratio(self) -> Floats:
+        return self.notionals.weights
+
+    @cached_property
+    def hedge_ratio_error(self) -> Floats:
+        return self.notionals.errors()
+
+    @cached_property
+    def yearly_reduction(self) -> dict[str, Floats]:
+        """The hedge's effect on each year's cash flow."""
+        weights = 0 * self.hedge_ratio, self.hedge_ratio
+        before, after = (np.ascontiguousarray(self.valuation.yearly_deviations(w).T) for w in weights)
+        return reduction_shares(before, after, self.settings.level)
+
+    @cached_property
+    def risk_split(self) -> dict[str, float]:
+        """The shares of the hedged variance that are demographic, sampling, structural and interest."""
+        return split_residual_risk(self.portfolio.plan, self.scenarios, self.valuation, self.hedge_ratio)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.fit.warnings, *self.scenarios.warnings, *_sampling_warnings(self), *_hedge_warnings(self))
+
 
 def run_study(
-    reference: Experience, book: Experience, settings: Settings | None = None, *, progress: Progress = silent
+    reference: Experience,
+    book: Books,
+    settings: Settings | None = None,
+    *,
+    plan: Cells | None = None,
+    instruments: Cells | None = None,
+    progress: Progress = silent,
 ) -> Study:
-    """Fit, simulate, and hedge a single-cohort pension with a longevity swap (Li et al., 2017, section 4.1)."""
+    """Fit, simulate and hedge (Li et al., 2017). `plan` and `instruments` are tables, as a sheet holds them."""
     settings = settings or Settings()
+    if plan is None:
+        settings = replace(settings, lives=settings.lives or DEFAULT_LIVES)
+    portfolio = read_portfolio(plan, instruments, settings)
+    progress("Fitting", 0, 0)
+    fitted = fit(reference, book, settings)
+    portfolio.check_covered(fitted.model.central(portfolio.horizon))
+    simulation = simulate_twice(fitted, portfolio.horizon, settings, progress)
+    progress("Hedging", 0, 0)
+    return hedge(portfolio, simulation, settings, reference, book)
+
+
+def simulate_twice(fitted: Fit, horizon: int, settings: Settings, progress: Progress = silent) -> Simulation:
     if settings.scenarios < FEWEST_SCENARIOS:
         raise InputError(
             f"Setting 'scenarios': {settings.scenarios} is too few to measure risk. Use at least "
             f"{FEWEST_SCENARIOS}, and 5,000 for figures to rely on."
         )
-    plan = Plan(settings.age, settings.term, settings.lives)
-    instruments: tuple[Instrument, ...] = (LongevitySwap(settings.age, settings.term),)
-    progress("Fitting", 0, 0)
-    fitted = fit(reference, book, settings)
-    for cohort in cohorts_of(plan, instruments):
-        check_ages(settings, cohort)
-    assert fitted.book
-    settings = replace(settings, reference_years=fitted.reference.data.years, book_years=fitted.book.data.years)
+    fresh = replace(settings, seed=settings.seed + 1, scenarios=min(settings.scenarios, MOST_FRESH_SCENARIOS))
+    return Simulation(fitted, simulate(fitted, horizon, settings, progress), simulate(fitted, horizon, fresh))
 
-    years = horizon(plan, instruments)
-    scenarios = simulate(fitted, years, settings, progress)
-    valuation = value(plan, instruments, scenarios, settings.interest.rates)
-    position = _position(valuation)
-    progress("Hedging", 0, 0)
-    weights = optimal_weights(position, settings.objective, settings.level)
-    reductions = assess(position.liability, position.hedged(weights), settings.level)
 
-    fresh_settings = replace(settings, seed=settings.seed + 1, scenarios=min(settings.scenarios, MOST_FRESH_SCENARIOS))
-    fresh = _position(value(plan, instruments, simulate(fitted, years, fresh_settings), settings.interest.rates))
-    yearly = [np.ascontiguousarray(valuation.yearly_deviations(w).T) for w in (0 * weights, weights)]
-    return Study(
-        settings,
-        fitted,
-        plan,
-        instruments,
-        scenarios,
-        valuation,
-        weights,
-        weight_errors(position, settings.objective, settings.level, settings.seed),
-        reductions,
-        assess(fresh.liability, fresh.hedged(weights), settings.level),
-        reduction_shares(yearly[0], yearly[1], settings.level),
-        (*fitted.warnings, *scenarios.warnings, *_warnings(position, reductions, settings)),
+def hedge(
+    portfolio: Portfolio, simulation: Simulation, settings: Settings, reference: Experience, book: Books
+) -> Study:
+    """The data is needed only to fit the wrong model, for that strategy."""
+    fitted = simulation.fit.model.settings
+    settings = replace(settings, reference_years=fitted.reference_years, book_years=fitted.book_years)
+    rates, believed = settings.interest.rates, None
+    if settings.strategy == "wrong-model":
+        wrong = replace(
+            settings, model=settings.wrong_model or ("CAE+Cohorts" if settings.model == "M7-M5" else "M7-M5")
+        )
+        believed = portfolio.value(simulate(fit(reference, book, wrong), portfolio.horizon, wrong), rates).position
+    elif settings.wrong_model:
+        raise InputError("Setting 'wrong model' has no effect unless strategy is wrong-model. Set that, or clear it.")
+    valuation = portfolio.value(simulation.scenarios, rates)
+    notionals = choose_notionals(portfolio, simulation.scenarios, valuation, settings, believed)
+    own, fresh = (
+        assess(position.liability, position.hedged(notionals.weights), settings.level)
+        for position in (valuation.position, portfolio.value(simulation.fresh, rates).position)
     )
+    return Study(settings, own, fresh, simulation.fit, portfolio, simulation.scenarios, valuation, notionals)
 
 
-def _position(valuation: Valuation) -> Position:
-    return Position.about(valuation.liability, valuation.instruments, np.array([valuation.best_estimate]))
-
-
-def _warnings(position: Position, reductions: dict[str, Reduction], settings: Settings) -> list[str]:
-    warnings = []
+def _sampling_warnings(study: Study) -> list[str]:
+    settings, warnings = study.settings, []
     tail, _ = tail_size(settings.scenarios, settings.level)
     if tail < _THIN_TAIL:
         warnings.append(
             f"Value-at-risk and expected shortfall rest on the worst {tail} of {settings.scenarios:,} scenarios. "
             f"Use at least {math.ceil(round(_THIN_TAIL / (1 - settings.level), 6)):,} before relying on them."
         )
-    offset, spread = position.liability.mean(), position.liability.std()
+    offset, spread = study.valuation.liability.mean() - study.best_estimate, study.valuation.liability.std()
     if abs(offset) > (0.5 + 3 / math.sqrt(settings.scenarios)) * spread > 0:
         warnings.append(
             f"The scenarios' mean lies {abs(offset) / spread:.1f} standard deviations "
             f"{'above' if offset > 0 else 'below'} the best estimate, from which the tail measures are taken. "
             "Sparse data does this to a residual bootstrap: compare simulation poisson."
         )
-    warnings += [
+    return warnings + [
         f"{MEASURES[name]} is not above zero before hedging, so it has no reduction."
-        for name, reduction in reductions.items()
+        for name, reduction in study.risk_reduction.items()
         if math.isnan(reduction.share)
     ]
+
+
+def _hedge_warnings(study: Study) -> list[str]:
+    warnings = []
+    own, fresh = (figures[study.settings.objective] for figures in (study.risk_reduction, study.fresh_reduction))
+    if own.share - fresh.share > max(_NOTABLE_OVERFIT, 2 * math.hypot(own.standard_error, fresh.standard_error)):
+        warnings.append(
+            f"The hedge removes {own.share:.0%} of the risk on the scenarios that chose it, but {fresh.share:.0%} on "
+            "fresh ones. Rely on the second figure, or use more scenarios, fewer instruments or the objective sd."
+        )
+    if study.settings.strategy in ("optimise", "wrong-model"):
+        riskless, collinear = degenerate_instruments(study.valuation.position)
+        if riskless.any():
+            labels = [f"'{study.portfolio.instruments[i].label}'" for i in np.flatnonzero(riskless)]
+            warnings.append(f"No notional goes to {listed(labels)}, whose value is the same in every scenario.")
+        if collinear and not study.settings.contracts:
+            warnings.append(
+                "Some instruments move as one, so many sets of notionals give the same hedge. They share the "
+                "notional; remove the duplicates for a single answer."
+            )
     return warnings

@@ -32,6 +32,9 @@ class _Option:
     def cash_flows(self, scenarios: Scenarios) -> Floats:
         return np.maximum(self.sign * LongevitySwap(self.age, self.term).cash_flows(scenarios), 0)
 
+    def priced_flows(self, scenarios: Scenarios, flows: Floats) -> Floats:
+        return flows.mean(axis=0)
+
 
 class LongevityCap(_Option):
     """Receives each year whatever the survivor index exceeds its central projection by."""

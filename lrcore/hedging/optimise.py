@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from lrcore.arrays import Floats
-from lrcore.errors import InputError
+from lrcore.arrays import Flags, Floats, Integers
 from lrcore.hedging.measures import TAIL_MEASURES
 from lrcore.hedging.position import Position
 from lrcore.hedging.tail_search import minimise_shortfall, minimise_value_at_risk
@@ -25,18 +24,33 @@ class Bounds:
     lower: Floats
     upper: Floats
 
-    def __post_init__(self) -> None:
-        crossed = np.flatnonzero(self.lower > self.upper)
-        if crossed.size:
-            raise InputError(f"Instrument {crossed[0] + 1}'s lower bound is above its upper bound. Swap them.")
+    @classmethod
+    def open(cls, count: int) -> "Bounds":
+        return cls(np.full(count, -np.inf), np.full(count, np.inf))
+
+    def only(self, chosen: Integers) -> "Bounds":
+        """With every other notional held at zero."""
+        kept = np.isin(np.arange(len(self.lower)), chosen)
+        return Bounds(np.where(kept, self.lower, 0.0), np.where(kept, self.upper, 0.0))
+
+
+def _riskless(position: Position) -> Flags:
+    return position.instruments.std(axis=0) <= 1e-12 * np.abs(position.instruments).max(axis=0)
+
+
+def degenerate_instruments(position: Position) -> tuple[Flags, bool]:
+    """Which instruments are riskless, and whether any of the others are collinear."""
+    riskless = _riskless(position)
+    risky = position.instruments[:, ~riskless]
+    sizes = np.linalg.svd((risky - risky.mean(axis=0)) / risky.std(axis=0), compute_uv=False)
+    return riskless, bool(sizes.size and sizes[-1] <= _COLLINEAR * sizes[0])
 
 
 def optimal_weights(position: Position, objective: str, level: float, bounds: Bounds | None = None) -> Floats:
     """A riskless instrument gets no weight, and collinear ones share theirs in proportion to 1 / their risk."""
-    count = position.instruments.shape[1]
-    bounds = bounds or Bounds(np.full(count, -np.inf), np.full(count, np.inf))
+    bounds = bounds or Bounds.open(position.instruments.shape[1])
     spread = position.instruments.std(axis=0)
-    free = (spread > 1e-12 * np.abs(position.instruments).max(axis=0)) & (bounds.lower < bounds.upper)
+    free = ~_riskless(position) & (bounds.lower < bounds.upper)
     weights = np.where(free, 0.0, np.clip(0.0, bounds.lower, bounds.upper))
     liability = position.hedged(weights)
     unit = liability.std()

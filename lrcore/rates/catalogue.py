@@ -7,11 +7,11 @@ from functools import partial
 
 from lrcore.blocks import Block
 from lrcore.errors import InputError, located
-from lrcore.rates import nelson_siegel, vasicek
+from lrcore.rates import cir, nelson_siegel, vasicek
 from lrcore.rates.curves import Rates, ZeroCurve, flat_rate
 from lrcore.values import choice, name_key, number
 
-RATE_MODELS: dict[str, Callable[[Block], Rates]] = {vasicek.NAME: vasicek.read_vasicek}
+RATE_MODELS: dict[str, Callable[[Block], Rates]] = {vasicek.NAME: vasicek.read_vasicek, cir.NAME: cir.read_cir}
 RATE_MODELS |= {name: partial(nelson_siegel.read_model, name) for name in nelson_siegel.NAMES}
 
 _ASSIGNMENT = re.compile(r"([\w.]+)\s*=\s*([^\s,;=]+)[\s,;]*")

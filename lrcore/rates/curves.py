@@ -52,6 +52,8 @@ class FlatRate:
 
 def flat_rate(value: object) -> FlatRate:
     """A number (annual effective), or text such as "4%" or "4% continuous"."""
+    if isinstance(value, FlatRate):
+        return value
     words = _RATE_AND_WORDS.fullmatch(value.strip()) if isinstance(value, str) else None
     if not words:
         return FlatRate(number(value))

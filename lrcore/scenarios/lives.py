@@ -12,8 +12,11 @@ from lrcore.scenarios.streams import batches, stream
 _BLOCK = 2500
 
 
-def surviving_share(death_probabilities: Floats, lives: float, cohort: Cohort, seed: int) -> Floats:
-    """The share of `lives` alive at the end of each year, by scenario; binomial unless they are infinite."""
+def surviving_share(death_probabilities: Floats, lives: float, cohort: Cohort, seed: int, part: int = 0) -> Floats:
+    """The share of `lives` alive at the end of each year, by scenario; binomial unless they are infinite.
+
+    Each `part` of one cohort has its own random numbers.
+    """
     if math.isinf(lives):
         return np.cumprod(1 - death_probabilities, axis=1)
     share = np.empty(death_probabilities.shape)
@@ -23,7 +26,7 @@ def surviving_share(death_probabilities: Floats, lives: float, cohort: Cohort, s
         alive = np.full(len(share[rows]), int(lives), np.int64)
         for year, probability in enumerate(death_probabilities[rows].T):
             # A stream for each year keeps a scenario's draws the same however many follow it.
-            generator = stream(seed, f"lives {cohort.age} {cohort.start}", block, year)
+            generator = stream(seed, f"lives {cohort.age} {cohort.start}" + "+" * part, block, year)
             alive = alive - generator.binomial(alive, probability)
             share[rows, year] = alive / lives
 

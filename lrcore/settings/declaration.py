@@ -68,6 +68,10 @@ class Declared:
         return {field.name: field.metadata["setting"] for field in fields}
 
     @classmethod
+    def advanced(cls) -> list[str]:
+        return [field.name for field in dataclasses.fields(cls) if field.metadata["advanced"]]
+
+    @classmethod
     def defaults(cls) -> dict[str, Any]:
         return {field.name: field.default for field in dataclasses.fields(cls)}
 

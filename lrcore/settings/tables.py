@@ -1,11 +1,16 @@
-"""Settings and lists of things, as ranges of cells."""
+"""Settings and lists of things, as ranges of cells or small files."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import TypeVar
 
+from lrcore.data import Table, read_tables
+from lrcore.data.numbers import read_numbers
+from lrcore.data.table import Column, is_figure, text_of
 from lrcore.errors import InputError, located
 from lrcore.settings.declaration import Declared, Pairs
-from lrcore.values import is_blank, name_key
+from lrcore.values import is_blank, listed, name_key
 
 D = TypeVar("D", bound=Declared)
 Cells = Sequence[Sequence[object]]
@@ -24,22 +29,53 @@ def read_pairs(rows: Cells) -> Pairs:
     return tuple(pairs)
 
 
+def small_table(source: Path | Table) -> Table:
+    """A file's one table with its figures read as numbers, under the file's own decimal mark."""
+    tables = [source] if isinstance(source, Table) else [table for table in read_tables(source) if table.rows]
+    if len(tables) != 1:
+        sheets = listed(table.sheet for table in tables) if tables else "none with data"
+        raise InputError(f"{source}: name one sheet, as in {source}#Sheet1. It has {sheets}.")
+    table = tables[0]
+    if not table.separator:
+        return table
+    rows: list[list[object]] = [[text_of(cell) for cell in row] for row in table.rows]
+    places = [(i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if is_figure(cell)]
+    figures = Column(table, "its heading", [rows[i][j] for i, j in places], [i + 1 for i, _ in places])
+    for (i, j), value in zip(places, read_numbers([figures], percentages=True)[0].tolist(), strict=True):
+        rows[i][j] = value
+    return replace(table, rows=tuple(map(tuple, rows)), separator="")
+
+
+def headed_rows(names: Sequence[str], rows: Cells) -> list[tuple[int, Sequence[object]]]:
+    """The filled rows with their numbers, from the first that has one of `names`. Those above are titles."""
+    known = set(map(name_key, names))
+    filled = [(place, row) for place, row in enumerate(rows, 1) if not all(map(is_blank, row))]
+    start = next((i for i, (_, row) in enumerate(filled) if not known.isdisjoint(map(name_key, row))), None)
+    if start is None:
+        raise InputError(f"there is no row of headings. Add one, from {listed(names[:8], 'and')}.")
+    return filled[start:]
+
+
 def read_records(kind: type[D], rows: Cells) -> list[tuple[int, D]]:
     """With their row numbers: a heading row and one record a row, or a single record as names and values."""
-    filled = [(place, row) for place, row in enumerate(rows, 1) if not all(map(is_blank, row))]
-    if not filled:
-        return []
-    (first, heading), *body = filled
+    (first, heading), *body = headed_rows([name.replace("_", " ") for name in kind.declared()], rows)
     known = {name_key(name) for name in kind.declared()}
     if len(heading) == 2 and name_key(heading[1]) not in known and all(name_key(row[0]) in known for _, row in body):
-        return [(first, kind.from_pairs(read_pairs(rows)))]
+        return [(first, kind.from_pairs(read_pairs(rows[first - 1 :])))]
     with located("the heading row"):
         kind.given((label, None) for label in heading if not is_blank(label))
     records = []
     for place, row in body:
         with located(f"row {place}"):
-            cells = [(label, value) for label, value in zip(heading, row, strict=False) if not is_blank(value)]
-            if any(is_blank(label) for label, _ in cells):
-                raise InputError("a value has no heading above it. Add the heading, or clear the cell.")
-            records.append((place, kind.from_pairs(cells)))
+            records.append((place, kind.from_pairs(labelled(heading, row))))
     return records
+
+
+def labelled(heading: Sequence[object], row: Sequence[object]) -> list[tuple[object, object]]:
+    """A row's filled cells, each with its heading."""
+    cells = [
+        (label, value) for label, value in zip([*heading, *[None] * len(row)], row, strict=False) if not is_blank(value)
+    ]
+    if any(is_blank(label) for label, _ in cells):
+        raise InputError("a value has no heading above it. Add the heading, or clear the cell.")
+    return cells

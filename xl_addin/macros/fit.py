@@ -6,7 +6,7 @@ from lrcore.blocks import BlockRows
 from lrcore.errors import InputError
 from lrcore.mortality.apc.block import fit_rows
 from lrcore.mortality.apc.fit import fit
-from lrcore.mortality.apc.from_tables import read_book, read_reference
+from lrcore.mortality.apc.from_tables import read_books, read_reference
 from lrcore.mortality.apc.specification import FAMILIES
 from lrcore.settings.study import Settings
 from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE
@@ -19,8 +19,6 @@ from xl_addin.report.beside import renamed
 from xl_addin.report.fit_pages import fit_page, residuals_page
 from xl_addin.report.page import Page
 
-_FITTING = ("sex", "group", "model", "ages", "reference_years", "book_years", "book_process")
-
 
 def fit_model(host: Host) -> str:
     book = host.book
@@ -32,12 +30,14 @@ def fit_model(host: Host) -> str:
             f"This workbook ({inputs.job.title}) names no age-period-cohort model to fit to reference data. "
             "Press Run study, or use LR_FIT in a cell."
         )
-    settings = Settings.from_pairs((name, chosen[name]) for name in _FITTING if name in chosen)
+    declared = inputs.job.settings.declared()
+    shared = [name for name, setting in Settings.declared().items() if name == "model" or declared.get(name) is setting]
+    settings = Settings.from_pairs((name, chosen[name]) for name in shared)
     job = replace(inputs.job, inputs=(REFERENCE, BOOK) if has_data(book, BOOK) else (REFERENCE,))
     sources = read_sources(job, data_sheets(book, job), {})
     host.progress("Fitting", 0, 0)
     reference = read_reference(sources[REFERENCE.name], settings.sex)
-    scheme = read_book(sources[BOOK.name], settings.sex, settings.group) if BOOK.name in sources else None
+    scheme = read_books(sources[BOOK.name], settings) if BOOK.name in sources else None
     fitted = fit(reference, scheme, settings)
     note = " ".join(
         f"{label}: {population.data.source}, {population.data.years}."

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from lrcore.arrays import Floats
-from lrcore.mortality.apc.block import effect_series
+from lrcore.mortality.apc.block import book_process_rows, effect_series
+from lrcore.mortality.apc.cautions import behaviour
 from lrcore.mortality.apc.fit import Fit
 from lrcore.mortality.apc.improvement import HORIZON
 from lrcore.mortality.apc.population_fit import PopulationFit
@@ -28,14 +29,17 @@ _INDEXES = {"alpha": "Age", "beta": "Age", "kappa": "Year", "gamma": "Year of bi
 
 
 def _populations(fit: Fit) -> dict[str, PopulationFit]:
-    return {"Reference": fit.reference} | ({"Book": fit.book} if fit.book else {})
+    return {name.capitalize(): population for name, population in fit.populations.items()}
 
 
 def fit_page(fit: Fit, note: str) -> Page:
-    page = Page("Fit")
+    page = Page("Fit", widths=(32, *[13] * max(5, 3 + 2 * len(fit.books))))
     page.title(f"The fit of {fit.model.name}", note)
     populations = _populations(fit)
-    page.heading("Goodness of fit", "By maximum likelihood; converged. A dispersion near 1 leaves only Poisson noise.")
+    method = "By maximum likelihood, converged" if fit.model.settings.fit_method == "likelihood" else "By least squares"
+    page.heading(
+        "Goodness of fit", f"{method}, under the link {fit.model.link.name}. A dispersion near 1 leaves only chance."
+    )
     statistics = [population.statistics() for population in populations.values()]
     body = page.table(
         ["Statistic", *populations],
@@ -48,16 +52,18 @@ def fit_page(fit: Fit, note: str) -> Page:
         "Reference kappa1": "The reference's period effect",
         "Reference gamma": "The reference's cohort effect",
     }
-    if fit.book:
-        charted["Book kappa1"] = "The book's gap to the reference"
+    charted["Book kappa1"] = (
+        "The book's gap to the reference" if fit.model.family.tie == "gap" else "The book's period effect"
+    )
+    series = {name: values for group in _all_series(populations).values() for name, (_, values) in group.items()}
+    charted = {name: title for name, title in charted.items() if name in series}
     improvement_place, places = page.reserve(), {name: page.reserve() for name in charted}
     _time_series(page, fit)
     _improvement(page, fit, improvement_place)
     for name, (index, span, area) in _parameters(page, populations).items():
         if name in charted:
-            series = Series(name, area.column(-area.left), area)
-            values = _all_series(populations)[index][name][1]
-            page.chart(Chart(charted[name], axis_over(index, span), axis_over(name, values), [series]), places[name])
+            line, values = Series(name, area.column(-area.left), area), series[name]
+            page.chart(Chart(charted[name], axis_over(index, span), axis_over(name, values), [line]), places[name])
     return page
 
 
@@ -70,8 +76,8 @@ def _time_series(page: Page, fit: Fit) -> None:
     }
     for name, fitted in processes.items():
         if fitted:
-            page.heading(f"{name.capitalize()} process: {fitted.process.description}")
-            rows = process_rows(name, fitted)
+            page.heading(f"{name.capitalize()} process: {fitted.process.description}", f"It is {behaviour(fitted)}.")
+            rows = book_process_rows(model.book) if model.book and name == "book" else process_rows(name, fitted)
             if fitted.process.order:
                 rows.append(("largest root (stationary below 1)", float(fitted.largest_root)))
             page.table(["Parameter", "Estimate"], rows, [styles.LABEL, styles.FIGURE.showing("0.0000E+00")])
@@ -93,6 +99,8 @@ def _all_series(populations: dict[str, PopulationFit]) -> dict[str, dict[str, tu
     groups: dict[str, dict[str, tuple[Span, Floats]]] = {}
     for owner, fit in populations.items():
         for name, span, values in effect_series(fit.problem.predictor.specification, fit.effects):
+            if name.startswith("kappa"):
+                values = np.where(fit.weights.any(axis=1), values, np.nan)
             groups.setdefault(_INDEXES[name.rstrip("123456789")], {})[f"{owner} {name}"] = span, values
     return groups
 

@@ -32,7 +32,7 @@ def distribution_chart(table: Area, edges: Floats, title: str) -> Chart:
     """From a table of bins: middle, unhedged share, hedged share."""
     return Chart(
         title,
-        axis_over("Present value per life, for a pension of 1 a year", edges),
+        axis_over("Present value per life", edges),
         Axis("Share of scenarios", "0%", lowest=0),
         [
             Series("Unhedged", table.column(0), table.column(1)),
@@ -88,7 +88,8 @@ def _scenarios(hedge: Hedge, notionals: Area, note: str) -> Page:
     page = Page("Scenarios", widths=(12, 18, *[18] * count, 18))
     page.title(
         "Scenarios",
-        f"Present values: the liability per life, each instrument per unit notional. Hedged follows the "
+        f"Present values: the liability per life, each instrument per unit notional less any price. "
+        "Hedged follows the "
         f"What if sheet. {note}",
     )
     terms = "".join(f"-{notionals.row(i).reference}*{column_letters(2 + i)}{{0}}" for i in range(count))

@@ -8,10 +8,8 @@ import numpy as np
 
 from lrcore.arrays import Floats
 from lrcore.blocks import BlockRows, remarks
-from lrcore.cashflows.tables import read_instruments, read_plan
-from lrcore.cashflows.valuation import horizon, value
+from lrcore.cashflows.portfolio import read_portfolio
 from lrcore.data import Table
-from lrcore.errors import located
 from lrcore.scenarios.from_cells import scenario_source
 from lrcore.settings.declaration import Pairs
 from xl_addin.cells import Rows
@@ -19,9 +17,15 @@ from xl_addin.udfs.arguments import SettingPairs, cells, table
 from xl_addin.udfs.declaration import worksheet_function
 
 SimulatedModel = Annotated[Rows, cells("A parameter block or preset; or a model's name, to fit it to the data.")]
-PlanTable = Annotated[Rows, cells("The pensioners, under the headings age, lives and term.")]
+PlanTable = Annotated[
+    Rows,
+    cells("A cohort to a row: age and lives; optionally term, last age, start age, pension and entrants."),
+]
 InstrumentTable = Annotated[
-    Rows, cells("One to a row, under the headings type, age and term; or just a type, such as swap.")
+    Rows,
+    cells(
+        "One to a row, under the headings type, age and term; or one name, such as swap, bucket-swaps or q-forwards."
+    ),
 ]
 Reference = Annotated[Table | None, table("The reference data, which a bootstrap needs.")]
 Book = Annotated[Table | None, table("The book data, which a bootstrap needs.")]
@@ -59,7 +63,11 @@ def LR_SIMULATION_NOTES(
     reference: Reference = None,
     book: Book = None,
 ) -> BlockRows:
-    """The best estimate, the count of redrawn refits and the warnings of LR_SIMULATE with the same arguments."""
+    """The best estimate, prices, count of redrawn refits and warnings of LR_SIMULATE with the same arguments.
+
+    The best estimate and the prices under it are the centre that LR_HEDGE_RATIO takes. Only bonds and options have a
+    price other than 0.
+    """
     return _simulate(model, plan, instruments, settings, reference, book).notes
 
 
@@ -73,14 +81,13 @@ def _simulate(
     book: Table | None,
 ) -> _Simulation:
     source = scenario_source(model, pairs, reference, book)
-    with located("plan"):
-        plan = read_plan(plan_rows, source.settings)
-    with located("instruments"):
-        instruments = read_instruments(instrument_rows, plan)
-    scenarios = source.simulate(horizon(plan, instruments))
-    valuation = value(plan, instruments, scenarios, source.settings.interest.rates)
+    portfolio = read_portfolio(plan_rows, instrument_rows, source.settings)
+    scenarios = source.simulate(portfolio.horizon)
+    portfolio.check_covered(scenarios.central)
+    valuation = portfolio.value(scenarios, source.settings.interest.rates)
     notes: BlockRows = [
         ("best estimate", valuation.best_estimate),
+        *((f"price {i}", price) for i, price in enumerate(valuation.prices.tolist(), 1)),
         ("scenarios", scenarios.count),
         ("redrawn", scenarios.redrawn),
         ("failed refits", scenarios.failed_refits),

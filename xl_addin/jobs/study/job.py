@@ -1,25 +1,28 @@
 """The basis-risk study as a job."""
 
-from lrcore.mortality.apc.from_tables import read_book, read_reference
+from lrcore.mortality.apc.from_tables import read_books, read_reference
 from lrcore.progress import Progress
 from lrcore.settings.study import Settings
 from lrcore.study import run_study
 from xl_addin.jobs.job import Job, Outcome, Sources
-from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE, experience_rows, simulated_rows
+from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE, simulated_rows
 from xl_addin.jobs.study.figures import figures
+from xl_addin.jobs.study.inputs import INPUTS, INSTRUMENTS, PLAN, data_tables, read_lists
 from xl_addin.jobs.study.pages import pages
-from xl_addin.jobs.study.wording import TITLE, summary
+from xl_addin.jobs.study.wording import METHOD, TITLE, summary
 
 
 def _run(settings: Settings, sources: Sources, progress: Progress) -> Outcome:
-    reference = read_reference(sources[REFERENCE.name], settings.sex)
-    book = read_book(sources[BOOK.name], settings.sex, settings.group)
-    study = run_study(reference, book, settings, progress=progress)
-    assert study.fit.book
-    tables = {
-        REFERENCE.name: experience_rows(study.fit.reference.data, settings.sex),
-        BOOK.name: experience_rows(study.fit.book.data, settings.sex, settings.group),
-    }
+    lists = read_lists(sources, PLAN, INSTRUMENTS)
+    study = run_study(
+        read_reference(sources[REFERENCE.name], settings.sex),
+        read_books(sources[BOOK.name], settings),
+        settings,
+        plan=lists.cells.get(PLAN.name),
+        instruments=lists.cells.get(INSTRUMENTS.name),
+        progress=progress,
+    )
+    tables = data_tables(study.fit.reference.data, [book.data for book in study.fit.books], settings) | lists.tables
     return Outcome(study.settings, tables, figures(study), summary(study), study.warnings, lambda: pages(study))
 
 
@@ -28,7 +31,8 @@ STUDY = Job(
     TITLE,
     "How much of a scheme's longevity risk an index hedge removes, and what notional to buy.",
     Settings,
-    (REFERENCE, BOOK),
+    INPUTS,
     _run,
     example=lambda settings: simulated_rows(settings.sex),
+    method=METHOD,
 )

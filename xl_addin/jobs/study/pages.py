@@ -1,26 +1,26 @@
 """A study's result sheets."""
 
-import math
-
 import numpy as np
 
 from lrcore.hedging.measures import MEASURES
+from lrcore.mortality.apc.cautions import coherence
 from lrcore.study import Study
 from lrcore.values import Span
-from xl_addin.jobs.study.wording import TITLE, answer, basis, data_note, measure_label
+from xl_addin.jobs.study.wording import TITLE, answer, basis, data_note, measure_label, notionals, risk_left
 from xl_addin.report import styles
 from xl_addin.report.charts import axis_over, bin_edges, bin_shares
 from xl_addin.report.fit_pages import fit_page, residuals_page
 from xl_addin.report.page import Axis, Chart, Page, Series
+from xl_addin.report.patterns_page import patterns_page
 from xl_addin.report.what_if import Hedge, distribution_chart, scenario_pages
 
 
 def pages(study: Study) -> list[Page]:
     valuation, note = study.valuation, data_note(study)
-    labels = [instrument.label for instrument in study.instruments]
+    labels = [instrument.label for instrument in study.portfolio.instruments]
     hedge = Hedge(
         valuation.liability,
-        valuation.instruments,
+        valuation.instruments - valuation.prices,
         labels,
         study.hedge_ratio,
         study.best_estimate,
@@ -32,6 +32,7 @@ def pages(study: Study) -> list[Page]:
         fit_page(study.fit, note),
         *scenario_pages(hedge, note),
         cash_flows,
+        patterns_page(study.fit, note),
         residuals_page(study.fit, note),
     ]
 
@@ -42,29 +43,10 @@ def _summary(study: Study, distribution: Chart) -> Page:
     page.paragraph(answer(study), styles.ANSWER)
     page.warnings(study.warnings)
 
-    page.heading("The hedge")
-    facts = [
-        (
-            "Best estimate",
-            study.best_estimate,
-            styles.VALUE,
-            "Present value per life of a pension of 1 a year.",
-        )
-    ]
-    for instrument, weight, error in zip(study.instruments, study.hedge_ratio, study.hedge_ratio_error, strict=True):
-        total = "" if math.isinf(study.plan.lives) else f"; {weight * study.plan.lives:,.0f} in all"
-        facts.append(
-            (
-                instrument.label,
-                weight,
-                styles.VALUE,
-                f"Notional per life (standard error {error:.4f}){total}.",
-            )
-        )
-    if study.settings.simulation != "parametric":
-        facts.append(("Refits redrawn", study.scenarios.redrawn, styles.COUNT, "Their book process was explosive."))
-    page.names["hedge_ratio"] = page.facts(facts).rows(1, len(study.instruments))
-
+    # A long list of notionals would push the result off the first page.
+    few = len(study.hedge_ratio) <= 4
+    if few:
+        _hedge(page, study)
     page.heading(
         "Risk per life",
         "Tail measures are taken from the best estimate. The last column tries the same hedge on scenarios that "
@@ -88,7 +70,21 @@ def _summary(study: Study, distribution: Chart) -> Page:
     )
     page.names["risk_reduction"] = body.column(3)
     page.chart(distribution)
+    if left := risk_left(study):
+        page.heading("The variance that is left", coherence(study.fit.model))
+        page.facts((name, share, styles.PERCENT, note) for name, share, note in left)
+    if not few:
+        _hedge(page, study)
     return page
+
+
+def _hedge(page: Page, study: Study) -> None:
+    page.heading("The hedge")
+    facts = [("Best estimate", study.best_estimate, styles.VALUE, "Present value per life.")]
+    facts += [(label, weight, styles.VALUE, note) for label, weight, note in notionals(study)]
+    if study.settings.simulation != "parametric":
+        facts.append(("Refits redrawn", study.scenarios.redrawn, styles.COUNT, "Their book process was explosive."))
+    page.names["hedge_ratio"] = page.facts(facts).rows(1, len(study.hedge_ratio))
 
 
 def _cash_flows(study: Study, hedge: Hedge) -> tuple[Page, Chart]:

@@ -2,26 +2,49 @@
 
 import math
 
+import numpy as np
+
 from lrcore.hedging.measures import MEASURES, TAIL_MEASURES
 from lrcore.study import Study
 from xl_addin.jobs.text import level_text, percent, summary_text, text_table
 
 TITLE = "Basis-risk study"
+METHOD = (
+    "Li, Li, Tickle and Tan (2017), Appendix I. The reference is fitted by maximum likelihood, and the book with the "
+    "reference held fixed. Under a bootstrap, both and their time series are refitted for every scenario. A finite "
+    "book's survivors are binomial.",
+    "Forward rates are the central projection, so instruments carry no risk premium. Value-at-risk and expected "
+    "shortfall are measured from the best estimate, over the whole term and not one year.",
+    "The result rests on the book process: a stationary one keeps the book near the reference, and a random walk gives "
+    "far lower reductions. Standard errors cover Monte Carlo error only, not the choice of model. Counterparty, "
+    "liquidity and the cost of the hedge are left out.",
+)
 _SIMULATIONS = {"residual": "residual bootstrap", "poisson": "Poisson bootstrap", "parametric": "parametric"}
+_SPLIT_NOTES = {
+    "demographic": "The book's mortality differs from the reference's.",
+    "sampling": "Chance decides who in a finite book survives.",
+    "structural": "The instruments' payments are not the plan's.",
+    "interest": "Interest rates move.",
+}
 
 
 def data_note(study: Study) -> str:
-    assert study.fit.book
-    reference, book = study.fit.reference.data, study.fit.book.data
-    return f"Reference: {reference.source}, {reference.years}. Book: {book.source}, {book.years}."
+    parts = [
+        f"{name.capitalize()}: {fit.data.source}, {fit.data.years}." for name, fit in study.fit.populations.items()
+    ]
+    return " ".join(parts)
 
 
 def basis(study: Study) -> str:
     settings = study.settings
+    cells, defaults = settings.as_cells(), type(settings)().as_cells()
+    unusual = [
+        f"; {name.replace('_', ' ')} {cells[name]}" for name in settings.advanced() if cells[name] != defaults[name]
+    ]
     return (
         f"{data_note(study)} {settings.model}, ages {settings.ages}; {settings.scenarios:,} "
         f"{_SIMULATIONS[settings.simulation]} scenarios, seed {settings.seed}; interest {settings.interest}; "
-        f"valued at 1 January {study.fit.model.valuation_year}."
+        f"valued at 1 January {study.fit.model.valuation_year}{''.join(unusual)}."
     )
 
 
@@ -29,38 +52,56 @@ def measure_label(name: str, level: float) -> str:
     return f"{level_text(level)} {MEASURES[name].lower()}" if name in TAIL_MEASURES else MEASURES[name]
 
 
+def hedge_words(study: Study) -> str:
+    held = np.flatnonzero(study.hedge_ratio)
+    strategy = "" if study.settings.strategy == "optimise" else f" (strategy {study.settings.strategy})"
+    if held.size != 1:
+        return f"a hedge of {held.size} contracts{strategy}"
+    label = study.portfolio.instruments[held[0]].label
+    return f"a notional of {study.hedge_ratio[held[0]]:,.3f} per life in '{label}'{strategy}"
+
+
 def answer(study: Study) -> str:
     objective = study.settings.objective
     reduction = study.risk_reduction[objective]
     return (
-        f"For {study.plan.description}, a {study.settings.term}-year index swap with a notional of "
-        f"{study.hedge_ratio[0]:.3f} per life removes {percent(reduction.share)} of the "
+        f"For {study.portfolio.plan.description}, {hedge_words(study)} removes {percent(reduction.share)} of the "
         f"{measure_label(objective, study.settings.level).lower()} (Monte Carlo standard error "
         f"{100 * reduction.standard_error:.2f} points; {percent(study.fresh_reduction[objective].share)} on "
         "fresh scenarios)."
     )
 
 
+def notionals(study: Study) -> list[tuple[str, float, str]]:
+    """Each instrument's label, notional and a note on it."""
+    rows, lives = [], study.portfolio.plan.lives
+    for instrument, weight, error, price in zip(
+        study.portfolio.instruments, study.hedge_ratio, study.hedge_ratio_error, study.valuation.prices, strict=True
+    ):
+        note = "Notional per life" + (f" (standard error {error:,.4f})" if error > 0 else "")
+        note += "" if math.isinf(lives) else f"; {weight * lives:,.0f} in all"
+        note += f"; price {price:.4g} a unit" if price else ""
+        rows.append((instrument.label, float(weight), f"{note}." if weight else "Not used."))
+    return rows
+
+
+def risk_left(study: Study) -> list[tuple[str, float, str]]:
+    """The parts of the hedged variance that are more than rounding."""
+    shares = study.risk_split.items()
+    return [(name.capitalize(), share, _SPLIT_NOTES[name]) for name, share in shares if abs(share) > 1e-9]
+
+
 def summary(study: Study) -> str:
-    facts = [["Best estimate", f"{study.best_estimate:.4f}", "per life, for a pension of 1 a year"]]
-    for instrument, weight, error in zip(study.instruments, study.hedge_ratio, study.hedge_ratio_error, strict=True):
-        total = "" if math.isinf(study.plan.lives) else f"; {weight * study.plan.lives:,.0f} in all"
-        facts.append([instrument.label, f"{weight:.4f}", f"notional per life (standard error {error:.4f}){total}"])
+    facts = [["Best estimate", f"{study.best_estimate:,.4f}", "Present value per life."]]
+    facts += [[label, f"{weight:,.4f}", note] for label, weight, note in notionals(study) if weight]
     if study.settings.simulation != "parametric":
-        facts.append(["Refits redrawn", f"{study.scenarios.redrawn:,}", "for an explosive book process"])
+        facts.append(["Refits redrawn", f"{study.scenarios.redrawn:,}", "Their book process was explosive."])
     risks = [["Risk per life", "Unhedged", "Hedged", "Reduction", "Std error", "Fresh"]]
-    for name, reduction in study.risk_reduction.items():
-        shares = (
-            percent(reduction.share),
-            percent(reduction.standard_error, 2),
-            percent(study.fresh_reduction[name].share),
-        )
+    for name, risk in study.risk_reduction.items():
+        shares = percent(risk.share), percent(risk.standard_error, 2), percent(study.fresh_reduction[name].share)
         risks.append(
-            [
-                measure_label(name, study.settings.level),
-                f"{reduction.unhedged:.4f}",
-                f"{reduction.hedged:.4f}",
-                *shares,
-            ]
+            [measure_label(name, study.settings.level), f"{risk.unhedged:,.4f}", f"{risk.hedged:,.4f}", *shares]
         )
-    return summary_text(TITLE, basis(study), answer(study), text_table(facts, left=3), text_table(risks))
+    left = ", ".join(f"{share:.0%} {name.lower()}" for name, share, _ in risk_left(study))
+    tables = text_table(facts, left=3), text_table(risks), *([f"The variance that is left: {left}."] if left else [])
+    return summary_text(TITLE, basis(study), answer(study), *tables)

@@ -1,0 +1,83 @@
+"""A plan from a table of cohorts, or from the settings alone."""
+
+import math
+from dataclasses import dataclass, replace
+
+from lrcore.cashflows.plan import Plan, Scheme
+from lrcore.errors import InputError, located
+from lrcore.settings import catalogue
+from lrcore.settings.declaration import Declared, Setting, whole
+from lrcore.settings.study import DEFAULT_LIVES, START_AGE, Settings
+from lrcore.settings.tables import Cells, read_records
+from lrcore.values import number, shown
+
+_MOST_ROWS = 2000
+
+
+def _pension(value: object) -> float:
+    if (amount := number(value)) <= 0:
+        raise InputError(f"{shown(amount)} is not a pension. Enter an amount above 0.")
+    return amount
+
+
+def _lives(value: object) -> float:
+    return 0 if value in (0, "0") else catalogue.LIVES.parse(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanRow(Declared):
+    age: int | None = catalogue.AGE.field()
+    lives: float | None = Setting("The number of lives today.", _lives).field()
+    term: int | None = catalogue.TERM.field()
+    last_age: int | None = whole("The age of the last payment.", 1, catalogue.MAX_AGE).field()
+    start_age: int | None = START_AGE.field()
+    pension: float = Setting("Each life's yearly pension.", _pension).field(1.0)
+    entrants: int = whole("The lives who join at this age in every later year.", 0, 10**9).field(0)
+
+
+def read_plan(rows: Cells | None, settings: Settings) -> Scheme:
+    """What a row leaves out comes from the settings. The setting `lives`, if given, scales a table to that total."""
+    records = [(1, PlanRow())] if rows is None else read_records(PlanRow, rows)
+    if not 0 < len(records) <= _MOST_ROWS:
+        raise InputError(
+            f"it has {len(records):,} rows. Give from 1 to {_MOST_ROWS:,}, under the headings age and lives."
+        )
+    parts: list[tuple[Plan, float]] = []
+    for place, row in records:
+        with located(f"row {place}" if rows else "The settings"):
+            parts += [(part, row.pension) for part in _cohorts(row, settings, alone=len(records) == 1) if part.lives]
+    today = sum(part.lives for part, _ in parts if not part.joins)
+    if not today:
+        raise InputError("it has no lives today. Enter some under the heading lives.")
+    if math.isinf(today):
+        if len(parts) > 1:
+            raise InputError(
+                "infinite lives leave the cohorts' shares unknown. Give numbers, and set lives to infinite."
+            )
+        return Scheme((parts[0][0],), (parts[0][1],))
+    scale = (settings.lives or today) / today
+    return Scheme(
+        tuple(
+            replace(part, lives=scale if math.isinf(scale) else max(round(part.lives * scale), 1)) for part, _ in parts
+        ),
+        tuple(pension * part.lives / today for part, pension in parts),
+    )
+
+
+def _cohorts(row: PlanRow, settings: Settings, alone: bool) -> list[Plan]:
+    """Today's lives, then each later year's entrants, all paid no longer than today's."""
+    if not alone and (row.age is None or row.lives is None):
+        raise InputError("each cohort needs its age and its lives. Fill in both.")
+    age = settings.age if row.age is None else row.age
+    lives = (settings.lives or DEFAULT_LIVES) if row.lives is None else row.lives
+    limits = [limit for limit in (row.term, row.last_age and row.last_age - age) if limit is not None]
+    # Without a limit of their own, cohorts share the last age that the settings imply.
+    term = min(limits, default=settings.term if alone else settings.age + settings.term - age)
+    if term < 1:
+        raise InputError(f"age {age} is not below the last age, {age + term}. Give a later one under 'last age'.")
+    start_age = row.start_age or settings.start_age or 0
+    return [
+        Plan(age - joins, term, row.entrants if joins else lives, max(start_age - age + joins, 0), joins)
+        for joins in range(term if row.entrants else 1)
+        if not joins or start_age - age + joins < term
+    ]

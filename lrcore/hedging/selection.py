@@ -1,0 +1,48 @@
+"""The best few contracts from a list of candidates."""
+
+import itertools
+import math
+
+import numpy as np
+
+from lrcore.arrays import Floats, Integers
+from lrcore.hedging.measures import risks
+from lrcore.hedging.optimise import Bounds, optimal_weights
+from lrcore.hedging.position import Position
+
+_MOST_SUBSETS = 200_000
+_SHORTLIST = 20
+
+
+def best_subset(position: Position, size: int, objective: str, level: float, bounds: Bounds) -> Integers:
+    """Subsets are ranked by the variance that they leave, and the best twenty are tried on the objective itself.
+
+    Up to 200,000 subsets are all ranked. Beyond that a beam search keeps the best of each size in turn.
+    """
+    spread = position.instruments.std(axis=0)
+    standard = (position.instruments - position.instruments.mean(axis=0)) / np.where(spread > 0, spread, np.inf)
+    # The ridge lets a subset with a collinear or riskless member be ranked, as no better than without it.
+    covariance = standard.T @ standard / len(standard) + 1e-10 * np.eye(len(spread))
+    exposure = standard.T @ position.liability / len(standard)
+
+    def best(subsets: Integers, count: int) -> Integers:
+        explained = []
+        for some in np.array_split(subsets, math.ceil(len(subsets) * subsets.shape[1] ** 2 / 4e6)):
+            weights = np.linalg.solve(covariance[some[:, :, None], some[:, None]], exposure[some][..., None])
+            explained.append((weights[..., 0] * exposure[some]).sum(axis=1))
+        return subsets[np.argsort(-np.concatenate(explained), kind="stable")[:count]]
+
+    if math.comb(len(spread), size) <= _MOST_SUBSETS:
+        subsets = np.array(list(itertools.combinations(range(len(spread)), size)))
+    else:
+        subsets = np.empty((1, 0), np.int64)
+        for _ in range(size):
+            grown = {tuple(sorted({*subset, extra})) for subset in subsets.tolist() for extra in range(len(spread))}
+            subsets = best(np.array(sorted(s for s in grown if len(s) > subsets.shape[1])), 5 * _SHORTLIST)
+
+    def risk(subset: Integers) -> Floats:
+        return risks(position.hedged(optimal_weights(position, objective, level, bounds.only(subset))), level)[
+            objective
+        ]
+
+    return min(best(subsets, _SHORTLIST), key=lambda subset: float(risk(subset)))

@@ -1,0 +1,1 @@
+"""A study rerun over many settings."""

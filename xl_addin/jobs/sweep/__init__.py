@@ -1,0 +1,1 @@
+"""The sensitivities of a basis-risk study."""

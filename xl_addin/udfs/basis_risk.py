@@ -1,0 +1,143 @@
+"""The basis-risk report's study, tables and quick guides, in cells."""
+
+import functools
+import math
+from typing import Annotated, Any
+
+from lrcore.data import Table
+from lrcore.hedging.quick_guides import CAVEAT, GuideSettings, qualitative_score, rule_of_thumb
+from lrcore.mortality.apc.cautions import modelling_advice
+from lrcore.mortality.apc.from_tables import read_book, read_reference
+from lrcore.mortality.apc.years import choose_years
+from lrcore.mortality.patterns import HEADINGS, mortality_patterns
+from lrcore.progress import silent
+from lrcore.settings.declaration import Pairs
+from lrcore.settings.study import Settings
+from lrcore.settings.tables import read_pairs
+from xl_addin.jobs.backtest import BACKTEST
+from xl_addin.jobs.job import Job
+from xl_addin.jobs.study.job import STUDY
+from xl_addin.jobs.sweep.job import SWEEP
+from xl_addin.udfs.arguments import SettingPairs, table
+from xl_addin.udfs.declaration import Argument, worksheet_function
+from xl_addin.udfs.results import figure_rows, text_rows
+
+Reference = Annotated[Table, table("National data, with the headings year, age, deaths and exposure.")]
+Book = Annotated[Table, table("The scheme's data, laid out in the same way.")]
+Plan = Annotated[
+    Table | None, table("A cohort to a row, under the headings age and lives. Default: the settings' one.")
+]
+Instruments = Annotated[Table | None, table("A contract to a row, under the headings type, age and term.")]
+
+
+@functools.lru_cache(maxsize=8)
+def _run(job: str, settings: Pairs, **tables: Table | None) -> tuple[dict[str, Any], tuple[str, ...]]:
+    chosen: Job = {one.name: one for one in (STUDY, SWEEP, BACKTEST)}[job]
+    sources = {name: [table] for name, table in tables.items() if table}
+    outcome = chosen.run(chosen.settings.from_pairs(settings), sources, silent)
+    return outcome.figures, tuple(outcome.warnings)
+
+
+@worksheet_function(example="=LR_STUDY(reference, book, settings)", heavy=True)
+def LR_STUDY(
+    reference: Reference, book: Book, settings: SettingPairs = (), plan: Plan = None, instruments: Instruments = None
+) -> list[list[Any]]:
+    """Runs a whole basis-risk study, with any strategy, and spills its warnings and figures as names and values.
+
+    The names are the keys of `longevity study --json`, such as `risk reduction value at risk` or `hedge ratio 1`.
+    """
+    return figure_rows(*_run(STUDY.name, settings, reference=reference, book=book, plan=plan, instruments=instruments))
+
+
+@worksheet_function(example="=LR_BACKTEST(reference, book, settings)", heavy=True)
+def LR_BACKTEST(
+    reference: Reference, book: Book, settings: SettingPairs = (), plan: Plan = None, instruments: Instruments = None
+) -> list[list[Any]]:
+    """The loss with and without a hedge set before the test years, as things happened and under nine pairs of shocks.
+
+    Losses are shares of the best estimate. Any warnings follow the table.
+    """
+    figures, warnings = _run(
+        BACKTEST.name, settings, reference=reference, book=book, plan=plan, instruments=instruments
+    )
+    rows = [
+        [*shocks, *losses]
+        for shocks, *losses in zip(figures["shocks"], figures["unhedged"], figures["hedged"], strict=True)
+    ]
+    return [["Reference fall", "Book fall", "Unhedged", "Hedged"], *rows, *text_rows(warnings, 4)]
+
+
+@worksheet_function(example='=LR_SWEEP(reference, book, {"lives";"5000|infinite"}, settings)', heavy=True)
+def LR_SWEEP(
+    reference: Reference,
+    book: Book,
+    grid: Annotated[Table, table("A case to a row, under headings that are settings; a|b in a cell tries each.")],
+    settings: SettingPairs = (),
+    plan: Plan = None,
+    instruments: Instruments = None,
+) -> list[list[Any]]:
+    """The study's best estimate and risk reductions for the base settings and for each case of a grid.
+
+    A case that cannot be run says why in its row. For the report's whole set, use the Sensitivities button.
+    """
+    figures, _ = _run(
+        SWEEP.name, settings, reference=reference, book=book, grid=grid, plan=plan, instruments=instruments
+    )
+    rows: list[list[Any]] = [
+        ["Case", "Best estimate", "Value-at-risk", "Expected shortfall", "SD", "Variance", "Remarks"]
+    ]
+    for case in (figures["base"], *figures["cases"]):
+        numbers = [math.nan] * 5 if "error" in case else [case["best_estimate"], *case["risk_reduction"].values()]
+        remark = case.get("error") or " ".join(case["warnings"])
+        rows.append([case["case"], *("n/a" if math.isnan(number) else number for number in numbers), remark[:255]])
+    return rows
+
+
+@worksheet_function(example="=LR_EXPERIENCE(reference, book)", heavy=True)
+def LR_EXPERIENCE(reference: Reference, book: Book, settings: SettingPairs = ()) -> list[list[Any]]:
+    """Average death rates, improvements and book-to-reference ratios by ten-year age band, then advice on modelling.
+
+    It uses the settings sex, group, ages and book years.
+    """
+    chosen = Settings.from_pairs(settings)
+    national, own = read_reference([reference], chosen.sex), read_book([book], chosen.sex, chosen.group)
+    years = choose_years(national, own, chosen.reference_years, chosen.book_years).book
+    assert years
+    own = own.select(chosen.ages, years)
+    rows = [["n/a" if cell != cell else cell for cell in row] for row in mortality_patterns(national, own).rows()]
+    return [list(HEADINGS), *rows, *text_rows([*own.warnings, modelling_advice(own)], len(HEADINGS))]
+
+
+def _guide(help: str) -> Argument:
+    return Argument(help, lambda rows: GuideSettings.from_pairs(read_pairs(rows)))
+
+
+@worksheet_function(example='=LR_RULE_OF_THUMB({"lives",30000;"relatedness",1;"tailoring",1})')
+def LR_RULE_OF_THUMB(
+    settings: Annotated[
+        GuideSettings,
+        _guide(
+            "Names and values: lives, relatedness (1 to 4) and tailoring (1 to 3); optionally interest, instrument, "
+            "model, simulation, structural changes and ar order."
+        ),
+    ],
+) -> list[list[Any]]:
+    """The report's regression estimate of the reduction in 99.5% value-at-risk, with its caveat in the next cell.
+
+    Choices may be words or the codes of Li et al. (2017), Table 7.2, in which structural changes are 1 for no and
+    2 for yes.
+    """
+    return [[rule_of_thumb(settings), CAVEAT]]
+
+
+@worksheet_function(
+    example='=LR_QUALITATIVE_SCORE({"lives",30000;"relatedness rank",6;"coherence rank",5;"structural rank",4})'
+)
+def LR_QUALITATIVE_SCORE(
+    settings: Annotated[
+        GuideSettings,
+        _guide("Names and values: lives, and relatedness rank, coherence rank and structural rank, 0 to 10."),
+    ],
+) -> list[list[Any]]:
+    """The report's score for the reduction in 99.5% value-at-risk, with its caveat in the next cell."""
+    return [[qualitative_score(settings), CAVEAT]]
