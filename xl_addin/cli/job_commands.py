@@ -33,6 +33,10 @@ def explain_unknown(options: argparse.Namespace, unknown: Sequence[str]) -> None
     """Raise the error that suggests the nearest setting, if a stray flag is the trouble."""
     for flag in unknown:
         if "job" in options and flag.startswith("--"):
+            wanted = flag[2:].partition("=")[0].replace("-", "_")
+            others = [job.name for job in JOBS.values() if wanted in job.settings.declared()]
+            if options.workbook and others and options.job.name not in others:
+                raise InputError(f"{_flag(wanted)} is a setting of {listed(others)}. Use that command on the workbook.")
             name = options.job.settings.name_of(flag[2:].partition("=")[0])
             if flag.partition("=")[0] != _flag(name):
                 raise InputError(f"On the command line, write {flag} as {_flag(name)}.")

@@ -8,7 +8,7 @@ from xl_addin.report.page import CHART_NAME, Area, Axis, Chart, Series
 # Excel's constants, by its own names.
 xlXYScatterLinesNoMarkers, xlXYScatter, xlColumnClustered, xlBarClustered = 75, -4169, 51, 57
 xlCategory, xlValue, xlLow, xlHigh, xlBottom = 1, 2, -4134, -4127, -4107
-xlMarkerStyleCircle, msoLineDash = 8, 4
+xlMarkerStyleCircle, msoLineDash, msoTrue, msoFalse = 8, 4, -1, 0
 _KINDS = {"scatter": xlXYScatterLinesNoMarkers, "column": xlColumnClustered, "bar": xlBarClustered}
 
 
@@ -31,8 +31,7 @@ def draw_chart(book: Any, place: Area, chart: Chart) -> None:
         line.XValues = f"={series.x.reference}"
         _paint(line, chart, series, series.colour or styles.SERIES_COLOURS[index % len(styles.SERIES_COLOURS)])
     drawn.HasTitle = True
-    drawn.ChartTitle.Text = chart.title
-    drawn.ChartTitle.Font.Size, drawn.ChartTitle.Font.Color = 12, _colour(styles.NAVY)
+    _set_title(drawn.ChartTitle, chart.title, 12, styles.NAVY, bold=True)
     drawn.HasLegend = len(chart.series) > 1
     if len(chart.series) > 1:
         drawn.Legend.Position = xlBottom
@@ -63,8 +62,7 @@ def _paint(line: Any, chart: Chart, series: Series, colour: str) -> None:
 def _label(drawn: Any, axis: Axis, has_scale: bool) -> None:
     drawn.HasTitle = bool(axis.title)
     if axis.title:
-        drawn.AxisTitle.Text = axis.title
-        drawn.AxisTitle.Font.Bold, drawn.AxisTitle.Font.Color = False, _colour(styles.GREY)
+        _set_title(drawn.AxisTitle, axis.title, 10, styles.GREY, bold=False)
     if axis.number_format != "General":  # Charts know that word only in Excel's own language.
         drawn.TickLabels.NumberFormat = axis.number_format
     drawn.TickLabelPosition = xlLow
@@ -72,6 +70,12 @@ def _label(drawn: Any, axis: Axis, has_scale: bool) -> None:
         drawn.MinimumScale = float(axis.lowest)
     if has_scale and axis.highest is not None:
         drawn.MaximumScale = float(axis.highest)
+
+
+def _set_title(title: Any, text: str, size: int, colour: str, bold: bool) -> None:
+    title.Text = text
+    font = title.Format.TextFrame2.TextRange.Font
+    font.Size, font.Bold, font.Fill.ForeColor.RGB = size, msoTrue if bold else msoFalse, _colour(colour)
 
 
 def _colour(code: str) -> int:

@@ -22,6 +22,10 @@ _PORTRAIT, _LANDSCAPE, _A4 = 1, 2, 9
 
 def write_pages(book: Any, pages: Sequence[Page], order: Sequence[str]) -> None:
     sheets = _sheets_for(book, pages, order)
+    # Marked first, so that a run which fails half-way does not leave sheets that pass for the user's.
+    for page, sheet in zip(pages, sheets, strict=True):
+        if page.owner:
+            sheet.api.Names.Add(OWNER_NAME, page.owner_mark, False)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         # Excel cannot open two files of one name, and the folder's is unique.
         path = Path(folder, f"{Path(folder).name}.xlsx")
@@ -33,11 +37,9 @@ def write_pages(book: Any, pages: Sequence[Page], order: Sequence[str]) -> None:
         finally:
             scratch.Close(False)
     book.api.Activate()
-    for page, sheet in zip(pages, sheets, strict=True):
+    for page in pages:
         for name, area in page.names.items():
             book.api.Names.Add(name, f"={area.reference}")
-        if page.owner:
-            sheet.api.Names.Add(OWNER_NAME, page.owner_mark, False)
     for page, sheet in zip(pages, sheets, strict=True):
         _enter_formulas(sheet, page)
         _replace_charts(book, sheet, page)

@@ -1,48 +1,31 @@
 """Import data: a file into one of the study's data sheets."""
 
-import re
 from collections.abc import Sequence
-from contextlib import suppress
-from itertools import zip_longest
 from pathlib import Path
-from typing import Any
 
-from lrcore.data import Table, read_experience, read_tables, source_file
-from lrcore.data.numbers import read_numbers
-from lrcore.data.table import Column, check_alignment, find_header, text_of
+from lrcore.data import Table, read_tables, source_file
 from lrcore.errors import InputError, located
-from lrcore.values import is_blank, name_key
-from xl_addin.jobs.job import DataInput, SourcedRows
-from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE, experience_rows
+from xl_addin.jobs.job import DataInput
 from xl_addin.macros.host import Host
+from xl_addin.macros.imported import Imported, reader_for
 from xl_addin.macros.on_file import FileBook
 from xl_addin.macros.ownership import confirm_names, placed
 from xl_addin.macros.study_sheets import Inputs, has_data, read_inputs, refuse_faults
 from xl_addin.report.inputs import data_page
-
-# Codes such as 007, and those too long for a number to hold, stay text.
-_CODE = re.compile(r"0\d+|\d{16,}")
 
 
 def import_data(host: Host) -> str:
     book = host.book
     inputs = read_inputs(book)
     item = _wanted(host, inputs)
-    several = ": one table, or deaths and exposures together" * (item.most_files == 2)
-    paths = host.pick_files(f"{item.sheet}{several}")
+    paths = host.pick_files(f"{item.sheet}: {item.help}"[:250])
     if len(paths) > item.most_files:
         raise InputError(f"{len(paths)} files were chosen, but {item.sheet} takes at most {item.most_files}.")
     host.progress("Reading", 0, 0)
-    tables = [_table(host, path) for path in paths]
-    if item.headings == REFERENCE.headings:
-        table, warnings = _experience(item, tables, inputs)
-    elif len(tables) == 1:
-        table, warnings = _plain(item, tables[0]), ()
-    else:
-        raise InputError(f"The sheet '{item.sheet}' holds one table. Put the files together, and import that.")
+    table, preamble, warnings = _read(host, item, inputs, paths)
     if has_data(book, item):
         host.confirm(f"The sheet '{item.sheet}' already holds data.", "Rename the sheet to keep it.")
-    page = data_page(item, table)
+    page = data_page(item, table, preamble)
     confirm_names(host, [page], [item.sheet.casefold()])
     book.write([page], placed(book.sheets(), [page.name]))
     book.show(page.name)
@@ -60,56 +43,29 @@ def _wanted(host: Host, inputs: Inputs) -> DataInput:
     return items[host.choose("Which sheet is the data for?", [item.sheet for item in items])]
 
 
-def _table(host: Host, path: Path) -> Table:
-    tables = [table for table in read_tables(path) if table.rows]
+def _read(host: Host, item: DataInput, inputs: Inputs, paths: Sequence[Path]) -> Imported:
+    """Of a workbook's sheets, the user is asked for one only if the reader cannot tell."""
+    read, settings = reader_for(item), inputs.settings(inputs.job, {})
+    files = [[table for table in read_tables(path) if table.rows] for path in paths]
+    try:
+        imported = read(item, paths, settings)
+    except InputError:
+        if all(len(tables) < 2 for tables in files):
+            raise
+        files = [[_chosen(host, path, tables)] for path, tables in zip(paths, files, strict=True)]
+        imported = read(item, [table for (table,) in files], settings)
+    for path, tables in zip(paths, files, strict=True):
+        used = [table.sheet for table in tables if len(tables) == 1 or table.source in imported.table.source]
+        if path.suffix.lower() in (".xlsx", ".xlsm") and any(used):
+            book = FileBook(source_file(path))
+            with located(path.name):
+                for sheet in used:
+                    refuse_faults(sheet, book.read(sheet))
+    return imported
+
+
+def _chosen(host: Host, path: Path, tables: Sequence[Table]) -> Table:
     if not tables:
         raise InputError(f"{path.name} is empty. Choose the file that holds the data.")
     names = [table.sheet for table in tables]
-    table = tables[host.choose(f"Which sheet of {path.name} holds the data?", names) if len(tables) > 1 else 0]
-    if table.sheet and source_file(path).suffix.lower() in (".xlsx", ".xlsm"):
-        with located(path.name):
-            refuse_faults(table.sheet, FileBook(source_file(path)).read(table.sheet))
-    return table
-
-
-def _experience(item: DataInput, tables: list[Table], inputs: Inputs) -> tuple[SourcedRows, Sequence[str]]:
-    settings = inputs.settings(inputs.job, {})
-    sex, group = getattr(settings, "sex", None), getattr(settings, "group", None) if item.name == BOOK.name else None
-    try:
-        data = read_experience(tables, name=item.sheet, sex=sex, group=group)
-    except InputError as error:
-        # A file picker gives no say in the order, and the reader refuses two files that are the wrong way round.
-        try:
-            data = read_experience(tables[::-1], name=item.sheet, sex=sex, group=group)
-        except InputError:
-            raise error from None
-    return experience_rows(data, sex, group), data.warnings
-
-
-def _plain(item: DataInput, table: Table) -> SourcedRows:
-    """The rows from the heading down. What stood above it joins the source."""
-    known = {name_key(heading) for heading in item.headings}
-    header = find_header(table, lambda row: any(name_key(cell) in known for cell in row))
-    if header is None:
-        header = next((i for i, row in enumerate(table.rows) if sum(not is_blank(c) for c in row) > 1), 0)
-    numbers = [
-        number for number, row in enumerate(table.rows, 1) if number > header + 1 and not all(map(is_blank, row))
-    ]
-    if not numbers:
-        raise table.error("there are no rows under the headings. Choose the file that holds the data.")
-    check_alignment(table, header, numbers)
-    columns = list(zip_longest(table.rows[header], *(table.rows[number - 1] for number in numbers)))
-    typed = [[heading, *_typed(Column(table, text_of(heading), cells, numbers))] for heading, *cells in columns]
-    title = " ".join(text_of(cell) for row in table.rows[:header] for cell in row if not is_blank(cell))
-    return SourcedRows(list(zip(*typed, strict=True)), f"{table.source} ({title[:300]})" if title else table.source)
-
-
-def _typed(column: Column) -> Sequence[Any]:
-    """A text file's column as numbers, if that is all it holds. The job judges anything else when it runs."""
-    if column.table.separator and not any(_CODE.fullmatch(text_of(cell)) for cell in column.cells):
-        with suppress(InputError):
-            (values,) = read_numbers([column])
-            return [
-                cell if value != value else value for cell, value in zip(column.cells, values.tolist(), strict=True)
-            ]
-    return column.cells
+    return tables[host.choose(f"Which sheet of {path.name} holds the data?", names) if len(tables) > 1 else 0]

@@ -65,11 +65,13 @@ def _number_format(value: object, percentage: bool) -> str:
     return "#,##0" if isinstance(value, int) and value >= 3000 else "General"
 
 
-def data_page(item: DataInput, table: SourcedRows) -> Page:
+def data_page(item: DataInput, table: SourcedRows, preamble: Sequence[str] = ()) -> Page:
     headings, *rows = ([_storable(cell) for cell in row] for row in table.rows)
     width = max(14, 60 // len(headings))
     page = Page(item.sheet, widths=[_width(column, width) for column in zip(*table.rows, strict=True)])
     page.title(item.sheet, SOURCE_PREFIX + table.source if rows else item.help)
+    for line in preamble:
+        page.paragraph(line, styles.NOTE)
     body = page.table(headings, rows, [replace(styles.INPUT, fill=None)], long=True)
     page.names[item.sheet.lower().replace(" ", "_")] = body.rows(-1, len(rows) + 1)
     return page

@@ -1,0 +1,91 @@
+"""Users' files as the one table that a data sheet holds."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lrcore.data import Experience, Table, read_experience, read_tables, read_yields
+from lrcore.data.numbers import read_numbers
+from lrcore.data.table import Column, check_alignment, find_header, text_of
+from lrcore.errors import InputError
+from lrcore.values import is_blank, name_key
+from xl_addin.jobs.job import DataInput, SourcedRows
+from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE, experience_rows
+
+Files = Sequence[Path | Table]
+# Codes such as 007, and those too long for a number to hold, stay text.
+_CODE = re.compile(r"0\d+|\d{16,}")
+
+
+class Imported(NamedTuple):
+    """`preamble` is what stood above the headings, which may give the units."""
+
+    table: SourcedRows
+    preamble: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+def reader_for(item: DataInput) -> Callable[[DataInput, Files, Any], Imported]:
+    """An input's headings show what kind of data it is."""
+    if item.headings == REFERENCE.headings:
+        return _experience
+    return _yields if item.headings and item.headings[0].startswith("date (") else _plain
+
+
+def _experience(item: DataInput, files: Files, settings: Any) -> Imported:
+    sex, groups = getattr(settings, "sex", None), [None]
+    if item.name == BOOK.name:
+        mix = getattr(settings, "characterisation", None)
+        groups = [group for group, _ in mix.shares] if mix else [getattr(settings, "group", None)]
+    populations = [_in_either_order(files, item.sheet, sex, group) for group in groups]
+    tables = [experience_rows(data, sex, group) for data, group in zip(populations, groups, strict=True)]
+    rows = [tables[0].rows[0], *(row for table in tables for row in table.rows[1:])]
+    warnings = dict.fromkeys(warning for data in populations for warning in data.warnings)
+    return Imported(SourcedRows(rows, "; ".join(table.source for table in tables)), warnings=list(warnings))
+
+
+def _in_either_order(files: Files, name: str, sex: str | None, group: str | None) -> Experience:
+    """A file picker gives no say in the order, and the reader refuses two files that are the wrong way round."""
+    try:
+        return read_experience(files, name=name, sex=sex, group=group)
+    except InputError:
+        if len(files) == 2:
+            with suppress(InputError):
+                return read_experience(files[::-1], name=name, sex=sex, group=group)
+        raise
+
+
+def _yields(item: DataInput, files: Files, settings: Any) -> Imported:
+    history = read_yields(files, item.sheet, getattr(settings, "curve", None))
+    return Imported(SourcedRows(history.table(), history.source), warnings=history.warnings)
+
+
+def _plain(item: DataInput, files: Files, settings: Any) -> Imported:
+    """As it stands: the job judges it when it runs."""
+    tables = [t for file in files for t in ([file] if isinstance(file, Table) else read_tables(file)) if t.rows]
+    if len(tables) != 1:
+        raise InputError(f"The sheet '{item.sheet}' takes one table, and these files hold {len(tables)}. Choose one.")
+    (table,), known = tables, {name_key(heading) for heading in item.headings}
+    header = find_header(table, lambda row: any(name_key(cell) in known for cell in row))
+    if header is None:
+        header = next((i for i, row in enumerate(table.rows) if sum(not is_blank(cell) for cell in row) > 1), 0)
+    numbers = [n for n, row in enumerate(table.rows[header + 1 :], header + 2) if not all(map(is_blank, row))]
+    if not numbers:
+        raise table.error("there are no rows under the headings. Choose the file that holds the data.")
+    check_alignment(table, header, numbers)
+    columns = zip_longest(table.rows[header], *(table.rows[number - 1] for number in numbers))
+    typed = [[heading, *_typed(Column(table, text_of(heading), cells, numbers))] for heading, *cells in columns]
+    preamble = (" ".join(filter(None, map(text_of, row))) for row in table.rows[:header])
+    return Imported(SourcedRows(list(zip(*typed, strict=True)), table.source), list(filter(None, preamble)))
+
+
+def _typed(column: Column) -> Sequence[Any]:
+    """A text file's column as numbers, if that is all it holds."""
+    if column.table.separator and not any(_CODE.fullmatch(text_of(cell)) for cell in column.cells):
+        with suppress(InputError):
+            pairs = zip(column.cells, read_numbers([column])[0].tolist(), strict=True)
+            return [cell if value != value else value for cell, value in pairs]
+    return column.cells
