@@ -41,6 +41,11 @@ def assess(unhedged: Floats, hedged: Floats, level: float) -> dict[str, Reductio
     return reductions
 
 
+def standard_error(outcomes: Floats, measure: str, level: float) -> float:
+    """The Monte Carlo error of one risk measure."""
+    return float(_influences(outcomes, level)[measure].std(ddof=1)) / math.sqrt(len(outcomes))
+
+
 def _influences(outcomes: Floats, level: float) -> dict[str, Floats]:
     """Each scenario's first-order effect on each measure, up to a constant."""
     count = len(outcomes)

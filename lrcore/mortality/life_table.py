@@ -34,7 +34,7 @@ class LifeTable:
     @cached_property
     def survivors(self) -> Floats:
         """At each birthday, out of RADIX at the first."""
-        return RADIX * np.cumprod(np.pad(1 - self.q[:, :-1], ((0, 0), (1, 0)), constant_values=1), axis=1)
+        return RADIX * np.hstack([np.ones((len(self.q), 1)), np.cumprod(1 - self.q[:, :-1], axis=1)])
 
     @cached_property
     def expectancies(self) -> Floats:

@@ -1,5 +1,6 @@
 """Parameter error: a full refit of both populations and their time series for every scenario."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -60,7 +61,7 @@ class Bootstrap:
             explosive[pending] += unstable
             pending = pending[~converged | (unstable & self.redraws)]
             if not pending.size:
-                return RefittedBatch(self._model(reference, books), failed, explosive)
+                return RefittedBatch(self.model(reference, books, self._crude), failed, explosive)
         raise FitError(
             "Nearly every refit of the book process is explosive, so redrawing cannot find stationary ones. "
             "Set non-stationary to keep, or choose another book process."
@@ -71,15 +72,24 @@ class Bootstrap:
     ) -> tuple[Floats, Floats, Flags]:
         draw = Refitter.poisson_deaths if self._settings.simulation == "poisson" else Refitter.resampled_deaths
         deaths = draw(self._reference, reference_generator, count)
-        reference = self._reference.refit(deaths)
+        book_deaths = [
+            deaths[:, book.predictor.years.within(self._reference.predictor.years)]
+            if same
+            else draw(book, book_generator, count)
+            for book, same in zip(self._books, self._same_lives, strict=True)
+        ]
+        return self.refit(deaths, book_deaths)
+
+    def refit(self, deaths: Floats, book_deaths: Sequence[Floats]) -> tuple[Floats, Floats, Flags]:
+        """The parameters of the reference and of the books, and what converged, for weighted deaths by scenario."""
+        count, reference = len(deaths), self._reference.refit(deaths)
         if not self._books:
             return reference.parameters, np.empty((count, 0, 0)), reference.converged
         effects = self._reference.predictor.effects(reference.parameters)
         years = self._books[0].predictor.years.within(self._reference.predictor.years)
         offsets = (reference.eta if self._fit.model.family.tie == "gap" else effects.cohort_term())[:, years]
         books = [
-            book.refit(deaths[:, years] if same else draw(book, book_generator, count), offsets, self._beta(effects))
-            for book, same in zip(self._books, self._same_lives, strict=True)
+            book.refit(own, offsets, self._beta(effects)) for book, own in zip(self._books, book_deaths, strict=True)
         ]
         converged = np.all([refits.converged for refits in (reference, *books)], axis=0)
         return reference.parameters, np.stack([book.parameters for book in books], axis=1), converged
@@ -98,8 +108,8 @@ class Bootstrap:
         series = np.concatenate([group.kappa for group in groups], axis=-1)
         return estimate_book_process(self._fit.model.settings, series, groups[0]).largest_root >= 1
 
-    def _model(self, reference_parameters: Floats, book_parameters: Floats) -> ApcModel:
+    def model(self, reference_parameters: Floats, book_parameters: Floats, crude: Sequence[Floats]) -> ApcModel:
         reference = self._reference.predictor.effects(reference_parameters)
         beta = self._beta(reference)
         books = [book if beta is None else replace(book, beta=beta) for book in self._book_effects(book_parameters)]
-        return build_model(self._fit.model.settings, reference, books, self._crude)
+        return build_model(self._fit.model.settings, reference, books, crude)

@@ -12,6 +12,7 @@ from lrcore.settings.declaration import Declared, Setting, one_of, whole
 from lrcore.settings.study import Settings
 from lrcore.values import Span
 
+_STANDARD = "Lee-Carter, CBD, APC, Renshaw-Haberman, M6, M7, Plat"
 _SINGLE = [name for name, family in FAMILIES.items() if family.single]
 CHOSEN_MODEL = one_of(
     _SINGLE,
@@ -28,14 +29,14 @@ def _models(value: object) -> str:
     return ", ".join(dict.fromkeys(names))
 
 
-MODELS = Setting("The models to compare, with commas between them.", _models)
+MODELS = Setting("The models to compare, with commas between them.", _models, unset=_STANDARD)
 HOLDOUT_YEARS = whole("How many of the last years the out-of-sample test hides and then forecasts.", 1, 50)
 
 
 @dataclass(frozen=True, kw_only=True)
 class CompareSettings(Declared):
     sex: str | None = catalogue.SEX.field()
-    models: str = MODELS.field("Lee-Carter, CBD, APC, Renshaw-Haberman, M6, M7, Plat")
+    models: str | None = MODELS.field()
     chosen_model: str | None = CHOSEN_MODEL.field()
     ages: Span = catalogue.AGES.field("60-89")
     reference_years: Span | None = catalogue.REFERENCE_YEARS.field()
@@ -60,7 +61,7 @@ class CompareSettings(Declared):
 
     @property
     def model_names(self) -> list[str]:
-        return self.models.split(", ")
+        return (self.models or _STANDARD).split(", ")
 
     def of_model(self, name: str) -> Settings:
         """What fits and simulates one of the models, to age 120."""

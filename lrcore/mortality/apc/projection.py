@@ -1,7 +1,8 @@
 """Future period and cohort effects, and the death probabilities that they imply."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from lrcore.mortality.apc.likelihood import LINKS
 from lrcore.mortality.apc.specification import FAMILIES
 from lrcore.mortality.closure import FINAL_AGE, closed
 from lrcore.mortality.model import Cohort, Population
+from lrcore.settings.assignments import Shares
 from lrcore.settings.fit import FitSettings
 from lrcore.values import Span
 
@@ -65,22 +67,26 @@ class Projection:
     def death_probabilities(self, cohort: Cohort, population: Population) -> Floats:
         check_ages(self.settings, cohort)
         if population == "reference" or not self.settings.characterisation:
-            return self._probabilities(cohort, population, 0)
-        # Each group's weight is its share of the survivors, which drifts towards the healthier groups.
-        deaths = alive = np.zeros(1)
-        for group, (_, share) in enumerate(self.settings.characterisation.shares):
-            probabilities = self._probabilities(cohort, population, group)
-            at_start = np.full(probabilities.shape, share)
-            at_start[:, 1:] *= np.cumprod(1 - probabilities[:, :-1], axis=1)
-            deaths, alive = deaths + at_start * probabilities, alive + at_start
-        return np.divide(deaths, alive, out=np.ones_like(deaths), where=alive > 0)
+            return self.of_group(cohort, population, 0)
+        return mixed(self.settings.characterisation, partial(self.of_group, cohort, population))
 
-    def _probabilities(self, cohort: Cohort, population: Population, group: int) -> Floats:
+    def of_group(self, cohort: Cohort, population: Population, group: int) -> Floats:
         times = range(cohort.start, cohort.term)
         attained = cohort.age + np.array(times)
         eta = self.eta(np.minimum(attained, self.ages.last).tolist(), times, population, group)
         probabilities = LINKS[self.settings.link].probability(eta)
         return closed(probabilities, attained, self.ages.last) if self.settings.closure else probabilities
+
+
+def mixed(groups: Shares, of_group: Callable[[int], Floats]) -> Floats:
+    """Each group's weight is its share of the survivors, which drifts towards the healthier groups."""
+    deaths = alive = np.zeros(1)
+    for group, (_, share) in enumerate(groups.shares):
+        probabilities = of_group(group)
+        at_start = np.full(probabilities.shape, share)
+        at_start[:, 1:] *= np.cumprod(1 - probabilities[:, :-1], axis=1)
+        deaths, alive = deaths + at_start * probabilities, alive + at_start
+    return np.divide(deaths, alive, out=np.ones_like(deaths), where=alive > 0)
 
 
 def check_ages(settings: FitSettings, cohort: Cohort) -> None:

@@ -46,10 +46,9 @@ def _summary(comparison: Comparison, future: Outlook, expectancy: Chart) -> Page
     looks = [styles.LABEL, styles.COUNT, styles.AMOUNT, styles.AMOUNT, *[styles.PERCENT] * 3, styles.AMOUNT]
     page.names["model_comparison"] = page.table(["Model", *HEADINGS.values()], rows, looks)
     page.chart(expectancy)
-    if notes := [f"{each.name}: {note}" for each in comparison.candidates for note in comparison.notes(each)]:
-        page.heading("Notes on the models")
-        for note in notes:
-            page.paragraph(note)
+    for candidate in comparison.candidates:
+        for note in comparison.notes(candidate):
+            page.paragraph(note if note.startswith(candidate.name) else f"{candidate.name}: {note}", styles.NOTE)
     return page
 
 

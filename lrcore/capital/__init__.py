@@ -1,0 +1,1 @@
+"""Capital for longevity risk, before and after a study's hedge."""

@@ -1,0 +1,1 @@
+"""Capital before and after the hedge, as a job."""

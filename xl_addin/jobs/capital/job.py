@@ -1,0 +1,51 @@
+"""The job, and its results as --json prints them."""
+
+from typing import Any
+
+from lrcore.capital.assessment import Capital, assess_capital
+from lrcore.mortality.apc.from_tables import read_books, read_reference
+from lrcore.progress import Progress
+from lrcore.settings.study import Settings
+from lrcore.study import run_study
+from xl_addin.jobs.capital.pages import pages
+from xl_addin.jobs.capital.wording import METHOD, TITLE, summary
+from xl_addin.jobs.job import Job, Outcome, Sources
+from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE, simulated_rows
+from xl_addin.jobs.study.inputs import INPUTS, INSTRUMENTS, PLAN, data_tables, read_lists
+
+
+def _run(settings: Settings, sources: Sources, progress: Progress) -> Outcome:
+    reference, lists = read_reference(sources[REFERENCE.name], settings.sex), read_lists(sources, PLAN, INSTRUMENTS)
+    books = read_books(sources[BOOK.name], settings)
+    study = run_study(reference, books, settings, **lists.cells, progress=progress)
+    tables = data_tables(study.fit.reference.data, [book.data for book in study.fit.books], settings) | lists.tables
+    capital = assess_capital(study, progress)
+    return Outcome(
+        study.settings, tables, _figures(capital), summary(capital), capital.warnings, lambda: pages(capital)
+    )
+
+
+def _figures(capital: Capital) -> dict[str, Any]:
+    study = capital.study
+    return {
+        "best_estimate": study.best_estimate,
+        "instruments": [instrument.label for instrument in study.portfolio.instruments],
+        "hedge_ratio": study.hedge_ratio.tolist(),
+        **{name: figure._asdict() for name, figure in capital.figures.items()},
+        "refit_drift": capital.refit_drift,
+        "failed_refits": capital.refits.failed,
+        "kept_non_stationary": capital.refits.explosive,
+    }
+
+
+CAPITAL = Job(
+    "capital",
+    TITLE,
+    "The Solvency II longevity shock and the one-year value-at-risk, before and after a study's hedge.",
+    Settings,
+    INPUTS,
+    _run,
+    example=lambda settings: simulated_rows(settings.sex),
+    example_settings={"closure": "yes", "term": 55},
+    method=METHOD,
+)

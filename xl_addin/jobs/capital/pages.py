@@ -1,0 +1,66 @@
+"""The capital job's result sheets."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lrcore.capital.assessment import FIGURE_HEADINGS, Capital
+from xl_addin.jobs.capital.wording import TITLE, answer
+from xl_addin.jobs.study.wording import basis, data_note, notionals
+from xl_addin.report import styles
+from xl_addin.report.charts import axis_over, bin_edges, bin_shares
+from xl_addin.report.page import Chart, Page
+from xl_addin.report.what_if import distribution_chart
+
+# A longer list makes the workbook slow to open, and adds little to a review.
+_MOST_LISTED = 20_000
+
+
+def pages(capital: Capital) -> list[Page]:
+    losses, distribution = _losses(capital)
+    return [_summary(capital, distribution), losses]
+
+
+def _summary(capital: Capital, distribution: Chart) -> Page:
+    study, page = capital.study, Page("Summary", widths=(32, 11, 11, 11, 11, 11, 11))
+    page.title(TITLE, basis(study))
+    page.paragraph(answer(capital), styles.ANSWER)
+    page.warnings(capital.warnings)
+    page.heading(
+        "Capital per life",
+        "The shock moves the book and the index together, so its hedged figure holds no basis risk. The last row is "
+        "the study's own figure, for comparison.",
+    )
+    rows = [[capital.labels[name], *figure] for name, figure in capital.figures.items()]
+    looks = [styles.LABEL, *[styles.VALUE] * 4, styles.PERCENT]
+    page.names["capital"] = page.table(["Measure", *FIGURE_HEADINGS], rows, looks)
+    page.chart(distribution)
+    page.heading("The plan and its hedge")
+    page.facts(
+        [
+            ("Best estimate", study.best_estimate, styles.VALUE, "Present value per life."),
+            ("Refit drift", capital.refit_drift, styles.VALUE, "The unhedged loss if deaths are just as expected."),
+            *((label, weight, styles.VALUE, note) for label, weight, note in notionals(study) if weight),
+        ]
+    )
+    return page
+
+
+def _losses(capital: Capital) -> tuple[Page, Chart]:
+    page = Page("One-year losses", widths=(14, 16, 16, 16, 16))
+    page.title("One-year losses", f"Present values per life; a gain is negative. {data_note(capital.study)}")
+    unhedged, hedged = capital.losses
+    page.heading("Distribution", "The figures behind the summary's chart.")
+    edges = bin_edges(unhedged, hedged)
+    bins = np.column_stack([(edges[:-1] + edges[1:]) / 2, bin_shares(unhedged, edges), bin_shares(hedged, edges)])
+    body = page.table(
+        ["Loss", "Unhedged", "Hedged"], bins.tolist(), [styles.YEAR.showing("0.0000"), styles.FINE_PERCENT]
+    )
+    chart = replace(distribution_chart(body, edges, "The loss over one year"), x=axis_over("Loss per life", edges))
+
+    note = "PERCENTILE.INC of a column of losses gives the summary's value-at-risk."
+    page.heading("Scenarios", note if len(hedged) <= _MOST_LISTED else f"The first {_MOST_LISTED:,} only.")
+    rows = np.column_stack([np.arange(1, len(hedged) + 1), unhedged, unhedged - hedged, hedged])[:_MOST_LISTED]
+    headings = ["Scenario", "Unhedged loss", "Gain on the hedge", "Hedged loss"]
+    page.names["one_year_losses"] = page.table(headings, rows.tolist(), [styles.YEAR, styles.FINE])
+    return page, chart

@@ -1,0 +1,38 @@
+"""Capital in words, for the terminal and the summary sheet alike."""
+
+from lrcore.capital.assessment import Capital
+from xl_addin.jobs.study.wording import basis, hedge_words
+from xl_addin.jobs.text import percent, summary_text, text_table
+
+TITLE = "Capital"
+METHOD = (
+    "The shock is that of Article 138 of Delegated Regulation (EU) 2015/35: every q falls by 20%, at once and for "
+    "good. The book and the index fall together, so the hedged figure holds no basis risk, and does not show that a "
+    "supervisor would recognise the hedge.",
+    "For the one-year figure, each scenario's first year gives new deaths for the reference and the book. The model "
+    "and its time series are refitted, and the plan and the hedge are valued on the new central projection. The loss "
+    "is the year's payments plus that value, less today's best estimate.",
+    "Amounts are present values on today's curve. Interest-rate risk, counterparty risk, the risk margin and the risk "
+    "that the model is wrong are left out. The notionals are the study's, which are chosen for the whole term.",
+)
+
+
+def answer(capital: Capital) -> str:
+    study, year, shock = capital.study, capital.figures["one_year"], capital.figures["shock"]
+    best = study.best_estimate
+    return (
+        f"For {study.portfolio.plan.description}, the {capital.labels['one_year'].lower()} is "
+        f"{year.unhedged / best:.2%} of the best estimate, and {year.hedged / best:.2%} with {hedge_words(study)} "
+        f"(Monte Carlo standard errors {100 * year.unhedged_error / best:.2f} and {100 * year.hedged_error / best:.2f} "
+        f"points). The Solvency II shock costs {shock.unhedged / best:.2%} unhedged and "
+        f"{shock.hedged / best:.2%} hedged."
+    )
+
+
+def summary(capital: Capital) -> str:
+    rows = [["Per life", "Unhedged", "Std error", "Hedged", "Std error", "Reduction"]]
+    rows.append(["Best estimate", f"{capital.study.best_estimate:,.4f}", "", "", "", ""])
+    for name, figure in capital.figures.items():
+        amounts = ("" if amount != amount else f"{amount:,.4f}" for amount in figure[:4])
+        rows.append([capital.labels[name], *amounts, percent(figure.reduction)])
+    return summary_text(TITLE, basis(capital.study), answer(capital), text_table(rows))
