@@ -20,7 +20,7 @@ _ROUGH, _FINE = 1e-3, 1e-8
 # Converged means that a Newton step promises less log-likelihood than this.
 _TOLERANCE = 1e-3
 # Difference steps, in units that move the log-likelihood by about one half.
-_SLOPE_STEP, _CURVATURE_STEP = 1e-3, 2e-2
+_ONE_SIDED_STEP, _SLOPE_STEP, _CURVATURE_STEP = 1e-4, 1e-3, 2e-2
 
 
 @dataclass(frozen=True)
@@ -103,6 +103,11 @@ class _Search:
         units = self._units(start)
 
         def slope(move: Floats) -> Floats:
+            if least_gain >= _ROUGH:
+                # One-sided differences cost half as much, and are close enough to tell peaks apart.
+                steps = np.vstack([np.zeros(len(move)), self._axes * _ONE_SIDED_STEP])
+                heights = self.heights(start + (move + steps) * units)
+                return (heights[0] - heights[1:]) / _ONE_SIDED_STEP
             _, ahead, behind = self._around(start + move * units, self._axes * units * _SLOPE_STEP)
             return (behind - ahead) / (2 * _SLOPE_STEP)
 

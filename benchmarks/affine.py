@@ -1,0 +1,72 @@
+"""The Kalman filter against statsmodels, a joint affine fit, and the index swaps, on the built-in simulated data."""
+
+import timeit
+
+import numpy as np
+from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
+
+from lrcore.cashflows.linked_indexes import LinkedBook
+from lrcore.data.simulated import simulated_experience
+from lrcore.data.simulated_yields import simulated_yields
+from lrcore.mortality.affine.fit import fit_affine, state_space
+from lrcore.mortality.affine.observations import observe
+from lrcore.mortality.apc.fit import fit
+from lrcore.parallel import serial_linear_algebra, thread_count
+from lrcore.rates.nelson_siegel_fit import fit_nelson_siegel
+from lrcore.rates.paths import paired_paths
+from lrcore.scenarios.outlooks import revalued_scenarios
+from lrcore.settings.affine import AffineSettings
+from lrcore.settings.study import Settings
+
+SCENARIOS, AGES = 20_000, "65-100"
+
+
+def seconds(work, repeat=3):
+    return min(timeit.repeat(work, number=1, repeat=repeat))
+
+
+def statsmodels_filter(system, data, **method):
+    measurement, (first, step) = system.measurement[0], system.transition[0, :2]
+    other = KalmanFilter(data.shape[1], 3, tolerance=0, **method)
+    other.bind(np.ascontiguousarray(data))
+    other["design"], other["obs_intercept"] = measurement[:, :3], measurement[:, 3]
+    other["obs_cov"], other["selection"] = np.diag(measurement[:, 4]), np.eye(3)
+    other["transition"], other["state_cov"] = np.diag(step[0]), np.diag(step[2])
+    other.initialize_known(first[1], np.diag(first[2]))
+    return other
+
+
+def compare_filters(fitted):
+    forces = fitted.observations.forces
+    system, data = state_space(len(forces), forces.shape[2], fitted.peak.values[None]), forces.reshape(len(forces), -1)
+    ours = seconds(lambda: system.filter(data), 200)
+    print(f"Likelihood of {np.isfinite(data).sum():,} average forces: {ours * 1e6:.0f} microseconds")
+    for name, method in {"default": {}, "univariate": {"filter_univariate": True}}.items():
+        other = statsmodels_filter(system, data, **method)
+        with serial_linear_algebra():
+            ratio = seconds(other.loglike, 30) / ours
+        gap = abs(other.loglike() / fitted.peak.log_likelihood - 1)
+        print(f"  {ratio:.0f} times faster than statsmodels' {name} filter (target 5); they differ by {gap:.0e}")
+
+
+def swaps(model, nominal, real):
+    book = LinkedBook(65, 36, *paired_paths(nominal, real, 0.7, 36, SCENARIOS, 1))
+    mortality = revalued_scenarios(model, 36, SCENARIOS, 1)
+    return book.liability(mortality.scenarios, 100_000), book.swaps(mortality)
+
+
+def main():
+    print(f"Ages {AGES}; {thread_count()} threads")
+    men, women = simulated_experience("male")[0], simulated_experience("female")[0]
+    seen = observe(men, women, AffineSettings(ages=AGES, basis="cohort"))
+    fitted = fit_affine(seen)
+    compare_filters(fitted)
+    print(f"Joint fit of {seen.labels.size} cohorts: {seconds(lambda: fit_affine(seen), 1):.2f} s (target 10)")
+    rates = [fit_nelson_siegel("AFNS", history).model for history in simulated_yields()]
+    for model in (fitted.model, fit(*simulated_experience(), Settings(ages=AGES)).model):
+        elapsed = seconds(lambda model=model: swaps(model, *rates))
+        print(f"{SCENARIOS:,} scenarios of the book and all three swaps, {model.name}: {elapsed:.2f} s (target 2)")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,106 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from lrcore.data import YieldHistory
+from lrcore.data.simulated_yields import simulated_yields
+from lrcore.errors import InputError
+from lrcore.rates.nelson_siegel import NelsonSiegel, simulate
+from lrcore.rates.nelson_siegel_fit import fit_nelson_siegel, shock_correlations
+from lrcore.rates.paths import paired_paths, rate_paths
+from lrcore.rates.vasicek import Vasicek
+from xl_addin.udfs import LR_BOND_PRICE, LR_FIT_RATES, LR_ZERO_CURVE, LR_ZERO_YIELD
+
+AFNS = NelsonSiegel("AFNS", 0.5, np.array([0.005, 0.01, 0.02]), np.array([0.045, -0.02, -0.01]))
+DNS = replace(AFNS, name="DNS")
+
+
+def riccati_prices(model, terms):
+    speeds = model.decay * np.array([[0, 0, 0], [0, 1, -1], [0, 0, 1]])
+
+    def slope(_, y):
+        return [*(np.array([1, 1, 0]) - speeds.T @ y[:3]), ((model.volatilities * y[:3]) ** 2).sum() / 2]
+
+    y = solve_ivp(slope, (0, terms[-1]), np.zeros(4), "DOP853", terms, rtol=1e-13, atol=1e-15).y
+    return np.exp(y[3] - model.factors @ y[:3])
+
+
+@pytest.mark.parametrize("decay", [1e-9, 1e-3, 0.05, 0.5, 4])
+def test_afns_prices_solve_the_riccati_equations(decay):
+    model, terms = replace(AFNS, decay=decay), np.array([0.01, 1, 1.99, 2.01, 10, 30])
+    np.testing.assert_allclose(model.discount(terms), riccati_prices(model, terms), rtol=1e-10)
+
+
+def test_dns_is_the_plain_curve_from_a_bare_block():
+    block = [["model", "DNS"], *map(list, DNS.rows())]
+    slope = (1 - np.exp(-5)) / 5
+    force = 0.045 - 0.02 * slope - 0.01 * (slope - np.exp(-5))
+    assert LR_ZERO_YIELD(block, 10) == pytest.approx(np.expm1(force), rel=1e-13)
+    assert LR_BOND_PRICE(block, [[0, 10]]) == [[1, pytest.approx(np.exp(-10 * force), rel=1e-13)]]
+    with pytest.raises(InputError, match=r"level is 4\.5"):
+        LR_BOND_PRICE([[name, 4.5 if name == "level" else value] for name, value in block], 1)
+
+
+def within_sampling_error(samples, expected):
+    return (np.abs(samples.mean(axis=0) - expected) < 4 * samples.std(axis=0) / np.sqrt(len(samples))).all()
+
+
+@pytest.mark.parametrize("model", [AFNS, DNS])
+def test_simulated_discount_factors_average_to_bond_prices(model):
+    assert within_sampling_error(model.simulate_discount(30, 20_000, 1), model.discount(np.arange(1.0, 31)))
+
+
+@pytest.mark.parametrize("model", [AFNS, Vasicek(0.1, 0.05, 0.015, 0.02), Vasicek(0, 0.05, 0.005, 0.02)])
+def test_discounted_future_bond_prices_average_to_todays(model):
+    paths = rate_paths(model, 10, 20_000, 1)
+    assert within_sampling_error(paths.prices(10, 20).T * paths.discount[:, 9:], model.discount(np.arange(11.0, 31)))
+
+
+def test_paired_models_have_their_variances_and_correlation():
+    other = replace(AFNS, decay=0.2)
+    paths = simulate([AFNS, other], np.array([0.8, 0.3, -0.5]), 5, 20_000, 1)[-1]
+    assert np.corrcoef(paths[0], paths[4])[0, 1] == pytest.approx(0.8, abs=0.01)
+    covariance = -0.5 * 0.02**2 * (1 - np.exp(-0.7 * 5)) / 0.7
+    assert np.cov(paths[2], paths[6])[0, 1] == pytest.approx(covariance, rel=0.06)
+    assert paths[7].var() == pytest.approx(2 * other.convexity(np.array([5.0]))[0], rel=0.04)
+    with pytest.raises(InputError, match="Set rate correlation"):
+        paired_paths(AFNS, other, None, 5, 100, 1)
+
+
+def test_a_scenario_does_not_depend_on_the_count_or_the_horizon():
+    np.testing.assert_array_equal(AFNS.simulate_discount(3, 10, 7), AFNS.simulate_discount(9, 3000, 7)[:10, :3])
+
+
+def test_afns_estimation_recovers_known_parameters_through_gaps():
+    generator, terms = np.random.default_rng(3), np.array([0.25, 1, 2, 5, 10, 20, 30])
+    speeds, factors = np.array([0.2, 0.4, 0.8]), [AFNS.factors]
+    for shock in generator.standard_normal((239, 3)):
+        spread = AFNS.volatilities * np.sqrt(-np.expm1(-speeds / 6) / (2 * speeds))
+        factors.append(AFNS.factors + (factors[-1] - AFNS.factors) * np.exp(-speeds / 12) + spread * shock)
+    yields = -np.log(AFNS.prices(np.transpose(factors), terms)).T / terms + generator.normal(0, 4e-4, (240, 7))
+    yields[50:100, -1] = np.nan
+    dates = (np.datetime64("2000-02") + np.arange(240)).astype("datetime64[D]") - 1
+    fit = fit_nelson_siegel("AFNS", YieldHistory("Yields", dates, terms, yields))
+    truth = np.array([0.5, *AFNS.volatilities, *speeds, *AFNS.factors, 4e-4])
+    assert (np.abs(fit.peak.values - truth) < 3.5 * fit.peak.errors).all()
+    assert (fit.peak.errors[:4] < 0.1 * truth[:4]).all()
+    assert (np.std(fit.factors - factors, axis=0) < 0.25 * np.std(factors, axis=0)).all()
+
+
+def test_the_simulated_histories_give_back_their_correlation():
+    nominal, real = (fit_nelson_siegel("DNS", history) for history in simulated_yields())
+    np.testing.assert_allclose(shock_correlations(nominal, real), 0.7, atol=0.2)
+
+
+def test_a_fitted_block_and_a_curve_both_reprice_the_last_yields():
+    history = simulated_yields()[0]
+    cells, terms, last = history.table(), [history.maturities.tolist()], np.expm1(history.yields[-1:])
+    np.testing.assert_allclose(LR_ZERO_YIELD(LR_FIT_RATES("dns", cells), terms), last, atol=7e-4)
+    np.testing.assert_allclose(LR_ZERO_YIELD(LR_ZERO_CURVE(cells), terms), last, atol=1e-14)
+    assert LR_ZERO_CURVE(cells, "2005-02-15")[1][1] == pytest.approx(np.expm1(history.yields[0, 0]))
+    with pytest.raises(InputError, match="12 months have yields"):
+        LR_FIT_RATES("AFNS", cells, [["rate years", "2019-2019"]])
+    with pytest.raises(InputError, match="compounding is not stated"):
+        LR_ZERO_CURVE([["date (zero)", "1y"], ["2020-01-31", 4.0]])

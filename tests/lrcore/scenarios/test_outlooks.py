@@ -1,0 +1,58 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from lrcore.data.simulated import simulated_experience
+from lrcore.mortality.affine.model import JointAffine
+from lrcore.mortality.apc.fit import fit
+from lrcore.mortality.model import Cohort
+from lrcore.scenarios.outlooks import revalued_scenarios
+from lrcore.scenarios.streams import normals
+from lrcore.settings.study import Settings
+
+AFFINE = JointAffine(
+    np.array([-0.11, -0.05, -0.07]), np.array([3e-4, 5e-4, 4e-4]), {65: np.array([8, 6, 3]) / 1000}, 95
+)
+YEAR, TERMS, INNER = 6, 19, 20_000
+
+
+def survival(futures, cohort, population):
+    return np.cumprod(1 - futures.death_probabilities(cohort, population), axis=1)
+
+
+@pytest.mark.parametrize(
+    ("model", "process", "population"),
+    [
+        ("M7-M5", "ar1", "reference"),
+        ("M7-M5", "ar2", "book"),
+        ("M7-M5", "ar1-trend", "book"),
+        ("CAE+Cohorts", "rw", "book"),
+    ],
+)
+def test_apc_outlook_matches_nested_simulation(model, process, population):
+    model = fit(*simulated_experience(), Settings(model=model, ages="65-89", book_process=process)).model
+    outlook = revalued_scenarios(model, 25, 250, 1).simulated.survival(65, YEAR, TERMS, population)
+    for scenario in (outlook[-1].argmin(), outlook[-1].argmax()):
+
+        def shocks(source, steps, factors, scenario=scenario):
+            # Mirrored draws leave so little noise that leaving out the convexity would show.
+            half = np.random.default_rng(len(source)).standard_normal((INNER // 2, steps, factors))
+            draws, known = np.concatenate([half, -half]), steps if source == "cohort" else YEAR
+            draws[:, :known] = normals(1, source, 0, steps, factors)[scenario, :known]
+            return draws
+
+        nested = survival(model.project(25, shocks), Cohort(65, 25, YEAR), population).mean(axis=0)
+        np.testing.assert_allclose(outlook[:, scenario], nested, atol=2e-4)
+        assert outlook[:, scenario].sum() == pytest.approx(nested.sum(), rel=1e-4)
+
+
+@pytest.mark.parametrize("population", ["reference", "book"])
+def test_affine_outlook_matches_nested_simulation_and_is_unbiased(population):
+    outer = revalued_scenarios(AFFINE, 25, INNER, 1)
+    outlook = outer.simulated.survival(65, YEAR, TERMS, population)
+    then = AFFINE.cohorts[65] * np.exp(-AFFINE.phi * YEAR) + outer.scenarios.simulated.departures(YEAR)[:, 0]
+    inner = replace(AFFINE, cohorts={71: then}).scenarios(TERMS, INNER, 2).simulated
+    np.testing.assert_allclose(outlook[:, 0], survival(inner, Cohort(71, TERMS), population).mean(axis=0), rtol=1.5e-3)
+    realised = survival(outer.scenarios.simulated, Cohort(65, 25, YEAR), population)[:, -1]
+    assert np.polyfit(outlook[-1], realised, 1)[0] == pytest.approx(1, abs=0.03)

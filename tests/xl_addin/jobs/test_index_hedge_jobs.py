@@ -1,0 +1,158 @@
+import json
+
+import numpy as np
+import openpyxl
+import pytest
+
+from lrcore.data.simulated_yields import simulated_yields
+from lrcore.errors import FitError, InputError
+from lrcore.hedging import inflation_index
+from lrcore.progress import silent
+from xl_addin.cli import main
+from xl_addin.jobs.catalogue import JOBS
+from xl_addin.jobs.job import SourcedRows
+from xl_addin.report.workbook import workbook_pages
+from xl_addin.report.xlsx import write_workbook
+from xl_addin.udfs import LR_HEDGE_RATIO, LR_INDEX, LR_INDEX_SWAPS, LR_RISK_REDUCTION
+
+MULTI_COUNTRY, INFLATION = JOBS["multi-country"], JOBS["inflation-index"]
+
+
+def run(job, settings, tables):
+    return job.run(settings, {name: [rows.as_table()] for name, rows in tables.items()}, silent)
+
+
+def run_example(job, extra=None, **given):
+    settings = job.settings(**{"scenarios": 4000, "basis": "period", **given})
+    return run(job, settings, job.example(settings) | (extra or {}))
+
+
+def named_ranges(job, outcome, path):
+    write_workbook(path, workbook_pages(job, outcome))
+    book = openpyxl.load_workbook(path, read_only=True)
+    assert book.sheetnames[0] == "Summary"
+    assert "simulated" in book["Summary"]["A2"].value
+    places = {name: next(defined.destinations) for name, defined in book.defined_names.items()}
+    wanted = {name: place for name, place in places.items() if name.endswith(("model", "fit")) and ":" in place[1]}
+    return {
+        name: [[cell.value for cell in row] for row in book[sheet][cells]] for name, (sheet, cells) in wanted.items()
+    }
+
+
+def test_multi_country_agrees_with_the_delta_method(tmp_path):
+    outcome = run_example(MULTI_COUNTRY, interest=0.05, scenarios=20_000)
+    block = named_ranges(MULTI_COUNTRY, outcome, tmp_path / "out.xlsx")["affine_model"]
+    rows, fitted = dict(block), outcome.figures["joint_affine"]["parameters"]
+    phi, sigma = (np.array([rows[f"{name}{i}"] for i in (1, 2, 3)]) for name in ("phi", "sigma"))
+    speeds = np.array([fitted[f"{name}_reversion"] for name in ("common", "reference", "book")])
+
+    def exposures(age, weights):
+        """To the shocks of the ten years ahead, then to those of the one unseen year."""
+        factors = np.array([rows[name + f" at {age}" * (age > 65)] for name in ("common", "reference", "book")])
+        terms = np.arange(1, 90 - age - 10 + 1)[:, None]
+        loadings = -np.expm1(-phi * terms) / phi * weights
+        slope = np.exp(-loadings @ (factors * np.exp(-10 * phi))) * 1.05 ** -terms[:, 0] @ loadings * sigma
+        unseen = np.sqrt(-np.expm1(-2 * speeds) / (2 * speeds)) * np.exp(-phi * (age - 55))
+        return np.r_[slope * np.sqrt(-np.expm1(-20 * phi) / (2 * phi)), slope * unseen]
+
+    book = exposures(70, [1, 0, 1])
+    assert outcome.figures["book"]["sd"] == pytest.approx(np.linalg.norm(book), rel=0.03)
+    assert [index["age"] for index in outcome.figures["indexes"]] == [75, 70, 65]
+    for index in outcome.figures["indexes"]:
+        foreign = exposures(index["age"], [1, 1, 0])
+        assert index["hedge_ratio"] == pytest.approx(book @ foreign / (foreign @ foreign), rel=0.05)
+        assert index["today"] == pytest.approx(LR_INDEX(block, index["age"], 0.05))
+
+
+def test_shared_random_rates_are_hedged_and_the_run_repeats():
+    yields = {"yields": SourcedRows(simulated_yields()[0].table(), "simulated yields")}
+    outcome = run_example(MULTI_COUNTRY, yields, index_ages=70.0, rate_years="2010-2019")
+    # At a fixed rate the same index removes about a fifth.
+    assert outcome.figures["indexes"][0]["variance_reduction"] > 0.7
+    assert (
+        run(MULTI_COUNTRY, MULTI_COUNTRY.settings(**outcome.settings.as_cells()), outcome.tables).figures
+        == outcome.figures
+    )
+    with pytest.raises(InputError, match="Clear one"):
+        run_example(MULTI_COUNTRY, yields, interest=0.05)
+    with pytest.raises(InputError, match="Rates are missing"):
+        run_example(MULTI_COUNTRY)
+
+
+def test_inflation_index_repeats_and_its_blocks_give_the_same_figures_in_cells(tmp_path):
+    outcome = run_example(INFLATION, rate_correlation=0.7)
+    assert run(INFLATION, INFLATION.settings(**outcome.settings.as_cells()), outcome.tables).figures == outcome.figures
+    blocks = named_ranges(INFLATION, outcome, tmp_path / "out.xlsx")
+    rates, settings = (
+        (blocks["nominal_rates_fit"], blocks["real_rates_fit"]),
+        [["scenarios", 4000], ["rate correlation", 0.7]],
+    )
+    liability, *swaps = np.array(LR_INDEX_SWAPS(blocks["affine_model"], 65, *rates, settings)).T
+    book = outcome.figures["books"][-1]
+    survival, nominal, linked = shares = [LR_RISK_REDUCTION(liability, swap) for swap in swaps]
+    assert survival < nominal < linked
+    assert list(book["variance_reduction"].values()) == pytest.approx(shares)
+    assert book["hedge_ratio"]["inflation_linked"] == pytest.approx(LR_HEDGE_RATIO(liability, swaps[2])[0][0])
+    assert list(book["split"].values()) == pytest.approx([survival, nominal - survival, linked - nominal, 1 - linked])
+    _, borrowed, _, other = outcome.figures["cross_check"]
+    assert (borrowed["scenarios_from"], other["scenarios_from"], other["notional_from"]) == (
+        "joint-affine",
+        "M7-M5",
+        "M7-M5",
+    )
+    assert borrowed["variance_reduction"]["survival"] == pytest.approx(
+        LR_RISK_REDUCTION(liability, swaps[0], other["hedge_ratio"]["survival"])
+    )
+
+
+def test_a_failed_second_model_costs_only_the_cross_check(monkeypatch):
+    def fail(_):
+        raise FitError("It did not converge.")
+
+    monkeypatch.setattr(inflation_index, "fit_affine", fail)
+    outcome = run_example(INFLATION, model="M7-M5", interest=0.03, real_interest=0.01, lives="infinite")
+    assert any("no cross-check" in warning for warning in outcome.warnings)
+    shares = [book["variance_reduction"]["survival"] for book in outcome.figures["books"]]
+    assert shares == sorted(shares)
+    assert shares[-1] > 0.8
+    with pytest.raises(FitError):
+        run_example(INFLATION, interest=0.03, real_interest=0.01)
+
+
+def command(capsys, *arguments):
+    assert main([*map(str, arguments), "--sex", "male", "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def hmd(shared, country):
+    return [shared / "data" / "hmd" / f"{country}.{kind}_1x1.txt" for kind in ("Deaths", "Exposures")]
+
+
+def test_australia_against_the_uk_has_the_published_pattern(shared, capsys):
+    yields = shared / "data" / "yields"
+    figures = command(
+        capsys,
+        *("multi-country", "--reference", *hmd(shared, "GBR_NP"), "--book", *hmd(shared, "AUS")),
+        *("--ages", "65-100", "--reference-years", "1922-2014", "--cohorts", "1857-1911"),
+        *("--age", 65, "--index-ages", "75,70,65", "--horizon", 1, "--curve", "United Kingdom"),
+        *("--yields", yields / "australian_zero_cpn_spot_yields.csv", "--foreign-yields", *yields.glob("EIOPA*")),
+    )
+    oldest, middle, same = figures["indexes"]
+    assert oldest["hedge_ratio"] > middle["hedge_ratio"] > same["hedge_ratio"]
+    assert oldest["variance_reduction"] < middle["variance_reduction"] < same["variance_reduction"]
+    assert figures["warnings"][0].startswith("NOT CREDIBLE")
+
+
+def test_england_with_us_rates_has_the_published_order(shared, capsys):
+    yields = shared / "data" / "yields"
+    figures = command(
+        capsys,
+        *("inflation-index", "--reference", *hmd(shared, "GBRTENW"), "--group", 5),
+        *("--book", shared / "data" / "books" / "imd_quintile_tidy.csv", "--rate-years", "2006-2018"),
+        *("--yields", yields / "yield-curve-rates-1990-2021.csv", "--real-yields", *yields.glob("DFII*")),
+    )
+    shares = figures["books"][-1]["variance_reduction"]
+    assert shares["survival"] < shares["nominal"] < 0.7 < shares["inflation_linked"]
+    # A lower peak, at 9679, has no rise in the measurement error with age.
+    assert figures["joint_affine"]["log_likelihood"] > 9700
+    assert any("probably understates" in warning for warning in figures["warnings"])
