@@ -20,7 +20,7 @@ from xl_addin.jobs.job import DataInput, SourcedRows, Sources
 from xl_addin.report import styles
 from xl_addin.report.page import Page
 
-F = TypeVar("F", TwoFactorFit, CohortFit)
+F = TypeVar("F", bound=TwoFactorFit | CohortFit)
 
 REFERENCE = replace(
     mortality_inputs.REFERENCE, required=False, help="Deaths and central exposures to fit the model to."
