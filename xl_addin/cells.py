@@ -1,10 +1,12 @@
 """What Excel hands over, made plain: rectangular rows, with errors raised and padding trimmed."""
 
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from lrcore.arrays import Floats
 from lrcore.errors import InputError
 from lrcore.values import is_blank
 
@@ -64,7 +66,27 @@ def to_rows(value: Any) -> Rows:
     return result
 
 
-def position(rows: Rows, row: int, column: int) -> str:
+def plain_numbers(value: Any) -> Floats | None:
+    """A full rectangle of finite numbers as an array, many times faster than cell by cell; otherwise None."""
+    if isinstance(value, np.ndarray):
+        if value.dtype.kind not in "fi" or value.ndim not in (1, 2) or not value.size:
+            return None
+        array = value.astype(np.float64).reshape(len(value), -1)
+    else:
+        if not is_range(value) or not set(map(type, value)) <= {list, tuple} or len(set(map(len, value))) != 1:
+            return None
+        flat = list(chain.from_iterable(value))
+        if not flat or not set(map(type, flat)) <= {float, int}:
+            return None
+        try:
+            array = np.array(flat, dtype=np.float64).reshape(len(value), -1)
+        except OverflowError:
+            return None
+    # Error values arrive as large negative integers.
+    return array if np.isfinite(array).all() and array.min() > COM_ERROR_BASE + 2100 else None
+
+
+def position(rows: Rows | Floats, row: int, column: int) -> str:
     """Words for a zero-based place in a range."""
     if len(rows[0]) == 1:
         return "the cell" if len(rows) == 1 else f"row {row + 1}"

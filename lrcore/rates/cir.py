@@ -10,10 +10,9 @@ import numpy as np
 
 from lrcore.arrays import Floats
 from lrcore.blocks import Block
-from lrcore.errors import InputError
 from lrcore.parallel import in_parallel
+from lrcore.rates.limits import check_limits
 from lrcore.scenarios.streams import batches, stream
-from lrcore.values import shown
 
 NAME = "CIR"
 _LIMITS = {"k": (0.001, 5), "theta": (0.0001, 0.5), "sigma": (0.0001, 0.5), "r0": (0, 0.5)}
@@ -31,9 +30,7 @@ class Cir:
     r0: float
 
     def __post_init__(self) -> None:
-        for name, (lowest, highest) in _LIMITS.items():
-            if not lowest <= (value := getattr(self, name)) <= highest:
-                raise InputError(f"'{name}' is {shown(value)}. Enter a number from {lowest:g} to {highest:g}.")
+        check_limits(self, _LIMITS)
 
     def discount(self, times: Floats) -> Floats:
         root = math.sqrt(self.k**2 + 2 * self.sigma**2)

@@ -6,9 +6,8 @@ import numpy as np
 
 from lrcore.arrays import Floats
 from lrcore.blocks import Block, BlockRows
-from lrcore.errors import InputError
 from lrcore.gaussian import Factors, Real, growth, growth_product_integral
-from lrcore.values import shown
+from lrcore.rates.limits import check_limits
 
 NAME = "Vasicek"
 _LIMITS = {"k": (0, 50), "theta": (-0.5, 0.5), "sigma": (0, 0.2), "r0": (-0.5, 0.5)}
@@ -30,11 +29,7 @@ class Vasicek:
     r0: float
 
     def __post_init__(self) -> None:
-        for name, (lowest, highest) in _LIMITS.items():
-            if not lowest <= (value := getattr(self, name)) <= highest:
-                raise InputError(
-                    f"'{name}' is {shown(value)}. Enter a number from {lowest:g} to {highest:g}; 4% is 0.04."
-                )
+        check_limits(self, _LIMITS)
 
     def discount(self, times: Floats) -> Floats:
         return bond_price(self.k, self.theta, self.sigma, self.r0, times)

@@ -22,16 +22,14 @@ from xl_addin.cells import Rows, position
 from xl_addin.udfs.declaration import Argument
 
 
-def to_numbers(rows: Rows) -> Floats:
-    if all(type(cell) is float for row in rows for cell in row):
-        array = np.array(rows, dtype=np.float64)
-        if np.isfinite(array).all():
-            return array
+def to_numbers(rows: Rows | Floats) -> Floats:
+    if isinstance(rows, np.ndarray):
+        return rows
     array = np.empty((len(rows), len(rows[0])))
     for i, row in enumerate(rows):
         for j, cell in enumerate(row):
             try:
-                array[i, j] = cell if type(cell) is float and math.isfinite(cell) else number(cell)
+                array[i, j] = number(cell)
             except InputError:
                 if array.size == 1:
                     raise
@@ -43,7 +41,7 @@ def to_numbers(rows: Rows) -> Floats:
 def numbers(help: str, lowest: float = -math.inf, highest: float = math.inf) -> Argument:
     """A number, or a range of them that broadcasts."""
 
-    def read(rows: Rows) -> Floats:
+    def read(rows: Rows | Floats) -> Floats:
         array = to_numbers(rows)
         outside = (array < lowest) | (array > highest)
         if outside.any():
@@ -53,7 +51,7 @@ def numbers(help: str, lowest: float = -math.inf, highest: float = math.inf) -> 
             raise InputError(f"{place}{shown(array[i, j])} cannot be used. Enter a number {allowed}.")
         return array
 
-    return Argument(help, read, broadcast=True)
+    return Argument(help, read, broadcast=True, numeric=True)
 
 
 def single(help: str, parse: Callable[[Any], Any]) -> Argument:

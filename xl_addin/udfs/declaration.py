@@ -8,9 +8,10 @@ from typing import Any, get_args
 
 import numpy as np
 
+from lrcore.arrays import Floats
 from lrcore.errors import InputError, located
 from lrcore.values import listed
-from xl_addin.cells import CellError, Rows, is_range, to_rows
+from xl_addin.cells import CellError, Rows, is_range, plain_numbers, to_rows
 
 _NUM_ERROR = 2036
 
@@ -20,11 +21,13 @@ class Argument:
     """Annotates a parameter with its help and with the reader that turns its cells into a value.
 
     Arguments that `broadcast` are arrays that combine as in Excel: a column with a row gives a table.
+    A `numeric` argument's reader may be handed an array in place of rows.
     """
 
     help: str
-    read: Callable[[Rows], Any]
+    read: Callable[[Any], Any]
     broadcast: bool = False
+    numeric: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,14 +83,16 @@ def worksheet_function(*, example: str, heavy: bool = False) -> Callable[[Callab
 
 def _read_arguments(parameters: tuple[Parameter, ...], cells: dict[str, Any]) -> dict[str, Any]:
     # Every argument is searched for error values first, so that one is passed on whatever else is wrong.
-    ranges = {}
+    ranges: dict[str, Rows | Floats] = {}
     for parameter in parameters:
+        given = cells.get(parameter.name)
+        array = plain_numbers(given) if parameter.argument.numeric else None
         with located(parameter.name):
-            ranges[parameter.name] = to_rows(cells.get(parameter.name))
+            ranges[parameter.name] = to_rows(given) if array is None else array
     values, shapes = {}, {}
     for parameter in parameters:
         name = parameter.name
-        if not ranges[name]:
+        if not len(ranges[name]):
             if parameter.optional:
                 continue
             raise InputError(f"{name} is empty. It needs: {parameter.argument.help}")

@@ -16,17 +16,19 @@ from xl_addin.udfs.arguments import single, to_numbers
 from xl_addin.udfs.declaration import Argument, worksheet_function
 
 
-def read_vector(rows: Rows) -> Floats:
+def read_vector(rows: Rows | Floats) -> Floats:
     if len(rows) > 1 and len(rows[0]) > 1:
         raise InputError(f"this takes one column or one row, not {len(rows)} by {len(rows[0])}. Select one.")
     return to_numbers(rows).ravel()
 
 
 _MEASURES_HELP = "variance (default), sd, value-at-risk or expected-shortfall."
-Liability = Annotated[Floats, Argument("The liability's present values, one per scenario.", read_vector)]
+Liability = Annotated[Floats, Argument("The liability's present values, one per scenario.", read_vector, numeric=True)]
 Instruments = Annotated[
     Floats,
-    Argument("Present values per unit notional: a row per scenario, a column per instrument.", to_numbers),
+    Argument(
+        "Present values per unit notional: a row per scenario, a column per instrument.", to_numbers, numeric=True
+    ),
 ]
 Level = Annotated[float, single("The confidence level of the tail measures. Default 99.5%.", confidence_level)]
 Centre = Annotated[

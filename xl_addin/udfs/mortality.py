@@ -8,6 +8,7 @@ from lrcore.arrays import Floats
 from lrcore.blocks import BlockRows
 from lrcore.cashflows.index import index_value
 from lrcore.data import Table
+from lrcore.mortality.apc.specification import ALIASES
 from lrcore.mortality.catalogue import FITTED, KINDS, Kind
 from lrcore.settings.catalogue import MAX_AGE
 from lrcore.values import choice, listed
@@ -28,7 +29,7 @@ from xl_addin.udfs.declaration import worksheet_function
 
 @worksheet_function(example='=LR_FIT("M7-M5", reference, book)', heavy=True)
 def LR_FIT(
-    model_name: Annotated[Kind, single(f"{listed(FITTED)}.", lambda name: choice(name, KINDS, "model"))],
+    model_name: Annotated[Kind, single(f"{listed(FITTED)}.", lambda name: choice(name, KINDS, "model", ALIASES))],
     reference: Annotated[Table, table("National data, with the headings year, age, deaths and exposure.")],
     book: Annotated[Table | None, table("The scheme's data, laid out in the same way.")] = None,
     settings: SettingPairs = (),
