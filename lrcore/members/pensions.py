@@ -70,7 +70,7 @@ class Pensions:
         member = _last_alive(survival, self.member, draws[0], draws[1])
         spouse = np.where(draws[2] < self.married, _last_alive(survival, self.spouse, draws[3], draws[4]), -1)
         flows = np.zeros((count, times))
-        for time in range(max(member.max(), spouse.max()) + 1):
+        for time in range(np.maximum(member, spouse).max(initial=-1) + 1):
             alive = member >= time
             flows[:, time] = alive @ self.own[:, time] + (~alive & (spouse >= time)) @ self.reversion[:, time]
         return flows

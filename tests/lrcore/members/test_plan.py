@@ -1,0 +1,134 @@
+"""The plan's short cuts against a plain simulation of every life and instalment, and the sexes' dependence."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from lrcore.data import Table
+from lrcore.data.members import read_members
+from lrcore.data.simulated import simulated_experience
+from lrcore.data.simulated_members import VALUATION_DATE, simulated_members
+from lrcore.members.futures import BySex
+from lrcore.members.plan import MemberPlan
+from lrcore.members.sexes import Sexes
+from lrcore.mortality.apc.fit import fit
+from lrcore.mortality.model import Cohort
+from lrcore.scenarios.scenarios import Scenarios
+from lrcore.settings.members import MemberSettings
+from lrcore.settings.study import Settings
+from tests.support import nation, quintile
+
+SETTINGS = Settings(ages="50-95", closure=True, simulation="parametric", scenarios=4000)
+RATE, YEARS = 0.02, 72
+
+
+@pytest.fixture(scope="module")
+def sexes():
+    return Sexes({sex: fit(*simulated_experience(sex), SETTINGS) for sex in ("male", "female")})
+
+
+def scenarios_of(sexes, count):
+    runs = sexes.simulate(YEARS, replace(SETTINGS, scenarios=count))
+    simulated, central = ({sex: getattr(run, part) for sex, run in runs.items()} for part in ("simulated", "central"))
+    return Scenarios(BySex(simulated), BySex(central), count, 1)
+
+
+def members_of(count):
+    settings = MemberSettings(valuation_date=VALUATION_DATE, married=0.8)
+    return read_members(Table(simulated_members(count), "simulated"), settings).members
+
+
+def present_values(plan, scenarios):
+    flows = plan.cash_flows(scenarios)
+    return plan.due_now + flows @ (1 + RATE) ** -np.arange(1.0, flows.shape[1] + 1)
+
+
+def life_by_life(members, scenarios):
+    """Every life has a moment of death, and is paid each instalment up to it."""
+    generator, count, hazards = np.random.default_rng(5), scenarios.count, {}
+
+    def lifetime(sex, age):
+        # The yearly rates of the two cohorts on either side, in proportion.
+        for x in (int(age), int(age) + 1):
+            if (sex, x) not in hazards:
+                q = scenarios.simulated.futures[("male", "female")[sex]].death_probabilities(Cohort(x, YEARS), "book")
+                hazards[sex, x] = np.pad(-np.log1p(-np.minimum(q, 1 - 1e-12)).cumsum(axis=1), ((0, 0), (1, 0)))
+        total = (1 - age % 1) * hazards[sex, int(age)] + age % 1 * hazards[sex, int(age) + 1]
+        luck, rows = generator.standard_exponential(count), np.arange(count)
+        year = (total < luck[:, None]).sum(axis=1) - 1
+        return year + (luck - total[rows, year]) / (total[rows, year + 1] - total[rows, year])
+
+    def paid_until(i, start, death):
+        times = start + np.arange(1, YEARS * members.frequency[i]) / members.frequency[i]
+        worth = (1 + members.increase[i]) ** (np.ceil(times - 1e-9) - 1) / (1 + RATE) ** times / members.frequency[i]
+        return members.pension[i] * np.append(0, worth.cumsum())[np.searchsorted(times, death)]
+
+    total = np.zeros(count)
+    for i in range(len(members)):
+        death = lifetime(members.sex[i], members.age[i])
+        total += paid_until(i, members.deferment[i], death)
+        if members.spouse_share[i]:
+            widowed = np.maximum(lifetime(members.spouse_sex[i], members.spouse_age[i]), death)
+            married = generator.random(count) < members.married[i]
+            total += married * members.spouse_share[i] * (paid_until(i, 0, widowed) - paid_until(i, 0, death))
+    return total
+
+
+@pytest.fixture(scope="module")
+def scheme(sexes):
+    members, scenarios = members_of(600), scenarios_of(sexes, 4000)
+    return members, scenarios, life_by_life(members, scenarios)
+
+
+@pytest.mark.parametrize("drawn", [0, 30, 600])
+def test_the_plan_has_the_distribution_of_a_life_by_life_simulation(scheme, drawn):
+    members, scenarios, exact = scheme
+    plan = MemberPlan(members, False, scenarios.central, drawn)
+    found, spread = present_values(plan, scenarios), exact.std()
+    assert found.mean() == pytest.approx(exact.mean(), rel=1.5e-3)
+    assert found.std() == pytest.approx(spread, rel=0.035)
+    assert np.quantile(found, [0.05, 0.99]) == pytest.approx(np.quantile(exact, [0.05, 0.99]), abs=0.2 * spread)
+    # Both saw the same futures, so they differ by two independent sampling errors.
+    discount = (1 + RATE) ** -np.arange(1.0, len(plan.sampling_covariance) + 1)
+    assert (found - exact).std() == pytest.approx(
+        np.sqrt(2 * discount @ plan.sampling_covariance @ discount), rel=0.035
+    )
+
+
+def test_the_best_estimate_does_not_depend_on_who_is_drawn(scheme):
+    members, scenarios, _ = scheme
+    none, every = (MemberPlan(members, True, scenarios.central, drawn) for drawn in (0, 600))
+    assert none.central_cash_flows(scenarios) == pytest.approx(every.central_cash_flows(scenarios), rel=1e-10)
+    assert none.due_now == pytest.approx(every.due_now)
+
+
+def test_sampling_risk_follows_the_squares_of_the_pensions(sexes):
+    central = scenarios_of(sexes, 1).central
+    pensions = np.array([1.0] * 700 + [100.0])
+    rows = [["sex", "age", "pension"], *(["M", 70, pension] for pension in pensions.tolist())]
+    plan = MemberPlan(read_members(Table(rows, "rows"), MemberSettings(frequency=1)).members, False, central)
+    alive = np.cumprod(1 - central.futures["male"].death_probabilities(Cohort(70, 50), "book")[0])
+    assert np.diag(plan.sampling_covariance) == pytest.approx((pensions**2).sum() * alive * (1 - alive))
+
+
+def test_a_scenario_does_not_depend_on_how_many_there_are(sexes):
+    few, many = scenarios_of(sexes, 30), scenarios_of(sexes, 260)
+    plan = MemberPlan(members_of(60), False, few.central, 20)
+    assert present_values(plan, few) == pytest.approx(present_values(plan, many)[:30], rel=1e-12)
+
+
+@pytest.mark.parametrize("options", [{}, {"correlated_errors": True}, {"model": "CAE+Cohorts"}])
+def test_the_sexes_move_together_as_their_fitted_effects_did(shared, options):
+    settings = replace(SETTINGS, ages="60-89", **options)
+    fits = {sex: fit(nation(shared, sex=sex), quintile(shared, 3, sex), settings) for sex in ("male", "female")}
+    runs = Sexes(fits).simulate(1, settings)
+    past = [np.diff(one.model.reference.kappa, axis=0) for one in fits.values()]
+    coming = [run.simulated.reference.kappa[:, 0] for run in runs.values()]
+    assert np.corrcoef(np.hstack(past).T)[0, past[0].shape[1]] > 0.8
+    assert np.corrcoef(np.hstack(coming).T) == pytest.approx(np.corrcoef(np.hstack(past).T), abs=0.05)
+    assert coming[1].std(axis=0) == pytest.approx(past[1].std(axis=0, ddof=1), rel=0.04)
+    if "correlated_errors" not in options:
+        past = [one.model.book.process.noise(one.model.book.effects.kappa) for one in fits.values()]
+        coming = [run.simulated.book.kappa[:, 0] for run in runs.values()]
+        assert np.corrcoef(np.hstack(coming).T) == pytest.approx(np.corrcoef(np.hstack(past).T), abs=0.05)
