@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from lrcore.arrays import Floats
 from lrcore.capital.recalibration import Recalibrated, recalibrate
 from lrcore.capital.revaluation import SHOCK, after_a_year, expected_year, shocked
@@ -107,10 +109,12 @@ class Capital:
                 "The hedged one-year figure is above the whole term's. One year's deaths can move a refitted book "
                 "process further than the book itself is likely to move. Compare other book years or processes."
             )
-        if refits.explosive:
+        if explosive := int(refits.explosive.sum()):
+            others = self.losses[1][~refits.explosive]
+            without = f"{np.quantile(others, study.settings.level):.4f}" if others.size else "undefined"
             warnings.append(
-                f"{refits.explosive:,} of {count:,} one-year refits have an explosive book process. They are kept, "
-                "as leaving them out would cut off the tail that is being measured."
+                f"{explosive:,} of {count:,} one-year refits have an explosive book process. They are kept, as they "
+                f"are part of the tail that is being measured. Without them the hedged figure would be {without}."
             )
         if refits.failed:
             warnings.append(f"{refits.failed:,} one-year refits did not converge, and their deaths were drawn again.")

@@ -46,13 +46,13 @@ class Revised:
 class Recalibrated:
     """`central` is the year in which deaths are just as expected.
 
-    `failed` counts refits whose deaths were drawn again, and `explosive` those with such a book process.
+    `failed` counts refits whose deaths were drawn again, and `explosive` marks those with such a book process.
     """
 
     simulated: Revised
     central: Revised
     failed: int
-    explosive: int
+    explosive: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,10 +141,10 @@ def recalibrate(
     compile_kernels(progress)
     count, later = settings.scenarios, max(horizon - 1, 1)
 
-    def run(number: int) -> tuple[Projection, int, int]:
+    def run(number: int) -> tuple[Projection, int, Flags]:
         refits = recalibration.batch(number)
         model, size = refits.model, len(refits.deaths[0])
-        explosive = int((model.book.process.largest_root >= 1).sum()) if model.book else 0
+        explosive = model.book.process.largest_root >= 1 if model.book else np.zeros(size, np.bool_)
         return model.project(later, lambda _, *shape: np.zeros((size, *shape))), refits.failed, explosive
 
     results = []
@@ -158,5 +158,5 @@ def recalibrate(
         Revised(simulated, joined(projections, count)),
         Revised(base.model.central(1), recalibration.central.model.central(later)),
         sum(failed),
-        sum(explosive),
+        np.concatenate(explosive),
     )

@@ -34,7 +34,7 @@ def _figures(capital: Capital) -> dict[str, Any]:
         **{name: figure._asdict() for name, figure in capital.figures.items()},
         "refit_drift": capital.refit_drift,
         "failed_refits": capital.refits.failed,
-        "kept_non_stationary": capital.refits.explosive,
+        "kept_non_stationary": int(capital.refits.explosive.sum()),
     }
 
 

@@ -35,7 +35,6 @@ def _summary(capital: Capital, distribution: Chart) -> Page:
     looks = [styles.LABEL, *[styles.VALUE] * 4, styles.PERCENT]
     page.names["capital"] = page.table(["Measure", *FIGURE_HEADINGS], rows, looks)
     page.chart(distribution)
-    page.heading("The plan and its hedge")
     page.facts(
         [
             ("Best estimate", study.best_estimate, styles.VALUE, "Present value per life."),
@@ -51,7 +50,9 @@ def _losses(capital: Capital) -> tuple[Page, Chart]:
     page.title("One-year losses", f"Present values per life; a gain is negative. {data_note(capital.study)}")
     unhedged, hedged = capital.losses
     page.heading("Distribution", "The figures behind the summary's chart.")
-    edges = bin_edges(unhedged, hedged)
+    # A few explosive refits give vast gains, which would squeeze the losses into a corner of the chart.
+    reach = 1.5 * np.quantile(abs(unhedged), 0.98)
+    edges = bin_edges(*(np.maximum(losses, -reach) for losses in capital.losses))
     bins = np.column_stack([(edges[:-1] + edges[1:]) / 2, bin_shares(unhedged, edges), bin_shares(hedged, edges)])
     body = page.table(
         ["Loss", "Unhedged", "Hedged"], bins.tolist(), [styles.YEAR.showing("0.0000"), styles.FINE_PERCENT]
