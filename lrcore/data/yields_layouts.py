@@ -53,9 +53,10 @@ def maturity_of(heading: object) -> float | None:
 
 def _is_header(row: Row) -> bool:
     filled = [cell for cell in row if not is_blank(cell)]
-    terms = sum(maturity_of(cell) is not None for cell in row[1:])
-    starts_with_date = any(readings(filled[0])) or (is_figure(filled[0]) and maturity_of(filled[0]) is None)
-    return 2 * terms >= len(filled) and not starts_with_date
+    others = [cell for cell in filled if maturity_of(cell) is None]
+    # A row of yields has a date, which may be Excel's number for one.
+    dated = any(any(readings(cell)) or is_figure(cell) for cell in others)
+    return len(row) > 1 and 2 * len(others) <= len(filled) + 1 and len(others) < len(filled) and not dated
 
 
 def history_header(table: Table) -> int | None:
@@ -63,17 +64,21 @@ def history_header(table: Table) -> int | None:
 
 
 def read_history(table: Table, header: int) -> Quotes:
-    """Dates down one column, and a column for each maturity to its right."""
+    """A column of dates and one for each maturity. Columns of remarks are passed over."""
     headings, cells = table.rows[header], cells_below(table, header)
-    first = next(j for j, heading in enumerate(headings) if j and maturity_of(heading) is not None)
-    places = [j for j in range(first, len(cells)) if not all(map(is_blank, (*headings[j : j + 1], *cells[j])))]
+    terms = [j for j, heading in enumerate(headings) if maturity_of(heading) is not None]
+    named = (j for j, heading in enumerate(headings) if j not in terms and "date" in text_of(heading).casefold())
+    when = next(named, terms[0] - 1)
+    if when < 0:
+        raise table.error("there is no column of dates. Add one, headed date.", header + 1)
+    places = [j for j in range(len(cells)) if j in terms or (j > when and any(map(is_figure, cells[j])))]
     kept = [i for i in range(len(cells[0])) if not all(is_blank(cells[j][i]) for j in places)]
     rows = [header + 2 + i for i in kept]
     check_alignment(table, header, rows)
-    names = [text_of(headings[j]) if j < len(headings) else "" for j in (first - 1, *places)]
+    names = [text_of(headings[j]) if j < len(headings) else "" for j in (when, *places)]
     dated, *columns = (
         Column(table, shown(name), [cells[j][i] for i in kept], rows)
-        for name, j in zip(names, (first - 1, *places), strict=True)
+        for name, j in zip(names, (when, *places), strict=True)
     )
     maturities = []
     for name in names[1:]:

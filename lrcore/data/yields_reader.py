@@ -63,7 +63,8 @@ def _read(parts: list[Quotes], name: str) -> YieldHistory:
         raise InputError(f"{files}: there are headings but no yields. Fill them in.")
     dates, quotes = dates[quoted], quotes[quoted]
     quotation, notes = _settled(parts[0].quotation, quotes, files)
-    yields = quotation.zero_yields(maturities, quotes)
+    # Rounded to what a workbook stores exactly, so that a run from its own sheets has the very same data.
+    yields = np.round(quotation.zero_yields(maturities, quotes), 14)
     if (absurd := (yields < _LOWEST) | (yields > _HIGHEST)).any():
         i, j = np.argwhere(absurd)[0]
         raise InputError(

@@ -8,6 +8,8 @@ import numpy as np
 
 from lrcore.arrays import Floats
 from lrcore.errors import InputError
+from lrcore.rates.cir import Cir
+from lrcore.rates.cir_paths import CirPaths
 from lrcore.rates.curves import FlatRate, RateModel, Rates
 from lrcore.rates.nelson_siegel import NelsonSiegel, simulate
 from lrcore.rates.vasicek import Vasicek
@@ -70,6 +72,8 @@ UNDISCOUNTED: RatePaths = _Certain(FlatRate(0.0), 0)
 def rate_paths(rates: Rates, horizon: int, count: int, seed: int) -> RatePaths:
     if not isinstance(rates, RateModel):
         return _Certain(rates, horizon)
+    if isinstance(rates, Cir):
+        return CirPaths.simulate(rates, horizon, count, seed)
     model = _as_nelson_siegel(rates)
     return _Simulated(model, simulate([model], np.ones(3), horizon, count, seed))
 
@@ -82,6 +86,11 @@ def paired_paths(
         return (rate_paths(first, horizon, count, seed),) * 2
     if not (isinstance(first, RateModel) and isinstance(second, RateModel)):
         return rate_paths(first, horizon, count, seed), rate_paths(second, horizon, count, seed)
+    if isinstance(first, Cir) or isinstance(second, Cir):
+        if correlations is None or np.any(correlations):
+            raise InputError("CIR can only be independent of another rate model. Set rate correlation to 0.")
+        # The next seed keeps two models of one kind from sharing their shocks.
+        return rate_paths(first, horizon, count, seed), rate_paths(second, horizon, count, seed + 1)
     if correlations is None:
         raise InputError(
             "Both sets of rates are random, and the hedge depends on how they move together. Set rate correlation, "

@@ -11,11 +11,12 @@ from lrcore.arrays import Floats
 from lrcore.errors import InputError
 from lrcore.mortality.affine.model import AffineFutures, JointAffine
 from lrcore.mortality.apc.model import ApcModel
-from lrcore.mortality.apc.projection import FutureEffects, Projection, check_ages
-from lrcore.mortality.model import Cohort, MortalityModel, Population
+from lrcore.mortality.apc.projection import FutureEffects, Projection
+from lrcore.mortality.model import MortalityModel, Population
 from lrcore.scenarios.apc import simulate_parametric
 from lrcore.scenarios.scenarios import Scenarios
 from lrcore.timeseries.autoregression import Autoregression
+from lrcore.values import listed
 
 
 class Outlook(Protocol):
@@ -72,7 +73,7 @@ class _ApcOutlook:
     central: Projection
 
     def survival(self, age: int, year: int, terms: int, population: Population) -> Floats:
-        check_ages(self.model.settings, Cohort(age, year + terms, year))
+        _check_supported(self.model, age + year + terms, population)
         attained = range(age + year, age + year + terms)
         central = self.central.eta(attained, range(year, year + terms), population)[0]
         cohort = self.model.ages.last - age
@@ -95,7 +96,24 @@ class _ApcOutlook:
         parts = [(self.model.period_process, self.projection.reference, self.central.reference)]
         if population == "book" and self.model.book and self.projection.book and self.central.book:
             parts.append((self.model.book.process, self.projection.book, self.central.book))
+            return parts if self.model.family.tie == "gap" else parts[1:]
         return parts
+
+
+def _check_supported(model: ApcModel, max_age: int, population: Population) -> None:
+    if max_age > model.ages.last + 1:
+        raise InputError(f"The index at future dates needs fitted ages. Set max age to {model.ages.last + 1} or less.")
+    settings, book = model.settings, model.book if population == "book" else None
+    extras = {
+        "jumps": settings.jumps,
+        "structural changes": settings.structural_changes,
+        "a log link": not settings.link.startswith("logit"),
+        "characterisation": book and settings.characterisation,
+        "correlated errors": book and book.correlation is not None,
+        "a cointegrated book": book and book.slope is not None,
+    }
+    if found := [name for name, present in extras.items() if present]:
+        raise InputError(f"The index at future dates has no formula under {listed(found)}. Fit the model without.")
 
 
 def _latest(kappa: Floats, central: Floats, process: Autoregression) -> Floats:

@@ -14,7 +14,7 @@ from lrcore.parallel import serial_linear_algebra
 # Takes parameter vectors in rows; gives a log-likelihood for each.
 Likelihood = Callable[[Floats], Floats]
 
-_CLIMBS = 6
+_CLIMBS, _NEWTON_STEPS = 6, 2
 # The gains at which a climb stops: one that only compares peaks, and one that finishes the highest.
 _ROUGH, _FINE = 1e-3, 1e-8
 # Converged means that a Newton step promises less log-likelihood than this.
@@ -108,8 +108,7 @@ class _Search:
                 steps = np.vstack([np.zeros(len(move)), self._axes * _ONE_SIDED_STEP])
                 heights = self.heights(start + (move + steps) * units)
                 return (heights[0] - heights[1:]) / _ONE_SIDED_STEP
-            _, ahead, behind = self._around(start + move * units, self._axes * units * _SLOPE_STEP)
-            return (behind - ahead) / (2 * _SLOPE_STEP)
+            return -self._slope(start + move * units, self._axes * units)[1]
 
         with warnings.catch_warnings():
             # Older SciPy warns when it rounds a step back inside the bounds.
@@ -129,17 +128,28 @@ class _Search:
         units = self._units(point)
         point, free = self._onto_limits(point)
         axes = (self._axes * units)[free]
-        here, ahead, behind = self._around(point, axes * _SLOPE_STEP)
-        slope = (ahead - behind) / (2 * _SLOPE_STEP)
+        here, slope = self._slope(point, axes)
         information = self._information(point, axes)
         if here <= -1e30 or not free.any() or np.linalg.eigvalsh(information)[0] <= 0:
             return None
         covariance = np.linalg.inv(information)
         if slope @ covariance @ slope / 2 > _TOLERANCE:
             return None
+        # Newton steps pin the peak down, so that the answer does not depend on the route taken to it.
+        for _ in range(_NEWTON_STEPS):
+            moved = np.clip(point + covariance @ slope @ axes, self._lowest, self._highest)
+            height, slope = self._slope(moved, axes)
+            if height < here - _TOLERANCE / 1000:
+                break
+            point, here = moved, height
         values, errors = self.values(point), np.full(len(point), np.nan)
         errors[free] = np.sqrt(np.diag(covariance)) * units[free]
         return Peak(values, errors * np.where(self._logged, values, 1), here)
+
+    def _slope(self, point: Floats, axes: Floats) -> tuple[float, Floats]:
+        """The height, and its slope along each row of `axes`."""
+        here, ahead, behind = self._around(point, axes * _SLOPE_STEP)
+        return here, (ahead - behind) / (2 * _SLOPE_STEP)
 
     def _onto_limits(self, point: Floats) -> tuple[Floats, Flags]:
         """A variance that is better as nothing only creeps towards its limit, so it is put there."""

@@ -45,15 +45,12 @@ def data_note(seen: Observations) -> str:
 
 
 def affine_figures(fit: AffineFit) -> dict[str, Any]:
+    """Without the standard errors, whose later digits differ from one computer to another."""
     names = [parameter.name.replace(" ", "_") for parameter in PARAMETERS]
-
-    def known(values: list[float]) -> list[float | None]:
-        return [None if math.isnan(value) else value for value in values]
-
+    observed, modelled = fit.correlations
     return {
         "log_likelihood": fit.peak.log_likelihood,
         "parameters": dict(zip(names, fit.peak.values.tolist(), strict=True)),
-        "standard_errors": dict(zip(names, known(fit.peak.errors.tolist()), strict=True)),
-        "correlation": dict(zip(("observed", "modelled"), known(list(fit.correlations)), strict=True)),
+        "correlation": {"observed": None if math.isnan(observed) else observed, "modelled": modelled},
         **{population: fit.statistics(population) for population in WEIGHTS},
     }

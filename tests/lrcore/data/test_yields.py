@@ -79,6 +79,13 @@ def test_fred_files_are_joined_with_their_gaps(tmp_path):
         read_yields([tmp_path / "DFII5", tmp_path / "DGS5"], "Yields")
 
 
+def test_columns_may_come_in_any_order_beside_remarks():
+    history = read(["5y", "Date (zero, continuous, percent)", "1y", "Remarks"], [2.0, "2020-01-31", 1.0, "revised"])
+    assert (history.maturities.tolist(), history.yields.tolist()) == ([1, 5], [[0.01, 0.02]])
+    with pytest.raises(InputError, match="'ten' is not a maturity"):
+        read(["date (zero)", "1y", "5y", "ten"], ["2020-01-31", 1.0, 2.0, 3.0])
+
+
 def test_a_table_reads_back_unchanged():
     history = simulated_yields()[0]
     again = read(*history.table())

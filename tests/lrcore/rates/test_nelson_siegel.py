@@ -7,6 +7,7 @@ from scipy.integrate import solve_ivp
 from lrcore.data import YieldHistory
 from lrcore.data.simulated_yields import simulated_yields
 from lrcore.errors import InputError
+from lrcore.rates.cir import Cir
 from lrcore.rates.nelson_siegel import NelsonSiegel, simulate
 from lrcore.rates.nelson_siegel_fit import fit_nelson_siegel, shock_correlations
 from lrcore.rates.paths import paired_paths, rate_paths
@@ -14,6 +15,7 @@ from lrcore.rates.vasicek import Vasicek
 from xl_addin.udfs import LR_BOND_PRICE, LR_FIT_RATES, LR_ZERO_CURVE, LR_ZERO_YIELD
 
 AFNS = NelsonSiegel("AFNS", 0.5, np.array([0.005, 0.01, 0.02]), np.array([0.045, -0.02, -0.01]))
+CIR = Cir(0.2, 0.04, 0.06, 0.02)
 DNS = replace(AFNS, name="DNS")
 
 
@@ -52,7 +54,7 @@ def test_simulated_discount_factors_average_to_bond_prices(model):
     assert within_sampling_error(model.simulate_discount(30, 20_000, 1), model.discount(np.arange(1.0, 31)))
 
 
-@pytest.mark.parametrize("model", [AFNS, Vasicek(0.1, 0.05, 0.015, 0.02), Vasicek(0, 0.05, 0.005, 0.02)])
+@pytest.mark.parametrize("model", [AFNS, Vasicek(0.1, 0.05, 0.015, 0.02), Vasicek(0, 0.05, 0.005, 0.02), CIR])
 def test_discounted_future_bond_prices_average_to_todays(model):
     paths = rate_paths(model, 10, 20_000, 1)
     assert within_sampling_error(paths.prices(10, 20).T * paths.discount[:, 9:], model.discount(np.arange(11.0, 31)))
@@ -67,6 +69,12 @@ def test_paired_models_have_their_variances_and_correlation():
     assert paths[7].var() == pytest.approx(2 * other.convexity(np.array([5.0]))[0], rel=0.04)
     with pytest.raises(InputError, match="Set rate correlation"):
         paired_paths(AFNS, other, None, 5, 100, 1)
+
+
+def test_cir_paths_are_its_own_scenarios_and_cannot_be_correlated():
+    np.testing.assert_allclose(rate_paths(CIR, 3, 50, 1).discount, CIR.simulate_discount(3, 50, 1), rtol=1e-13)
+    with pytest.raises(InputError, match="Set rate correlation to 0"):
+        paired_paths(CIR, AFNS, 0.5, 3, 50, 1)
 
 
 def test_a_scenario_does_not_depend_on_the_count_or_the_horizon():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from lrcore.data.simulated import simulated_experience
+from lrcore.errors import InputError
 from lrcore.mortality.affine.model import JointAffine
 from lrcore.mortality.apc.fit import fit
 from lrcore.mortality.model import Cohort
@@ -56,3 +57,9 @@ def test_affine_outlook_matches_nested_simulation_and_is_unbiased(population):
     np.testing.assert_allclose(outlook[:, 0], survival(inner, Cohort(71, TERMS), population).mean(axis=0), rtol=1.5e-3)
     realised = survival(outer.scenarios.simulated, Cohort(65, 25, YEAR), population)[:, -1]
     assert np.polyfit(outlook[-1], realised, 1)[0] == pytest.approx(1, abs=0.03)
+
+
+def test_an_extension_without_a_formula_is_refused():
+    model = fit(*simulated_experience(), Settings(ages="65-89", jumps="yes")).model
+    with pytest.raises(InputError, match="no formula under jumps"):
+        revalued_scenarios(model, 25, 10, 1).simulated.survival(65, YEAR, TERMS, "reference")
