@@ -15,7 +15,7 @@ from xl_addin.udfs.arguments import SettingPairs, table
 from xl_addin.udfs.declaration import worksheet_function
 
 
-@worksheet_function(example='=LR_COMPARE(reference, {"models","Lee-Carter; CBD; M7"})', heavy=True)
+@worksheet_function(example='=LR_COMPARE(reference, {"holdout years",5})', heavy=True)
 def LR_COMPARE(
     reference: Annotated[Table, table("Data with the headings year, age, deaths and exposure.")],
     settings: SettingPairs = (),
