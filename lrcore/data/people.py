@@ -78,7 +78,8 @@ class People:
     def filled(self, field: str) -> Flags:
         if field not in self:
             return np.zeros(len(self), np.bool_)
-        return self._each(field, lambda cell: not is_missing(cell)) > 0
+        # Most cells end in a digit, which is quicker to see.
+        return self._each(field, lambda cell: str(cell)[-1:].isdecimal() or not is_missing(cell)) > 0
 
     def has_percent_signs(self, field: str) -> bool:
         return any("%" in cell for cell in self._columns[field].cells if isinstance(cell, str))

@@ -108,6 +108,11 @@ def read_records(source: Path | Table, settings: RecordSettings) -> Records:
         )
     parts = [_Reader(people, mark, dates, numbers, is_dated, settings).lives() for mark in marks]
     people.faults.raise_any()
+    if (repeated := people.repeated_identifiers()).any():
+        people.warn(
+            f"an earlier identifier comes again in {row_list(people.rows[repeated].tolist())}. Each row counts as "
+            "a separate life, so merge any that cover the same time."
+        )
 
     joined = Lives(*(np.concatenate(arrays) for arrays in zip(*(vars(part).values() for part in parts), strict=True)))
     lives = _within(joined, settings)

@@ -113,11 +113,6 @@ def run_scheme(
         assess(one.position.liability, one.position.hedged(notionals), settings.level) for one in (valuation, fresh)
     )
     fitted = max(sexes.fits.values(), key=lambda one: len(one.books)).model.settings
-    by_sex = [
-        f"{sex.capitalize()}s: {text}"
-        for sex, run in runs.items()
-        for text in (*sexes.fits[sex].warnings, *run.warnings)
-    ]
     return SchemeStudy(
         replace(settings, reference_years=fitted.reference_years, book_years=fitted.book_years),
         file,
@@ -130,7 +125,7 @@ def run_scheme(
         own,
         other,
         sum(run.redrawn for run in runs.values()),
-        (*_warnings(sexes, settings), *file.warnings, *by_sex),
+        (*_warnings(sexes, settings), *file.warnings, *_model_warnings(sexes, runs)),
     )
 
 
@@ -151,3 +146,10 @@ def _warnings(sexes: Sexes, settings: SchemeSettings) -> list[str]:
     if tail < _THIN_TAIL:
         warnings.append(f"The tail measures rest on only the worst {tail} of the scenarios. Use more to rely on them.")
     return warnings
+
+
+def _model_warnings(sexes: Sexes, runs: dict[str, Scenarios]) -> list[str]:
+    """The years are those of both sexes."""
+    shared = [text for fitted in sexes.fits.values() for text in fitted.year_warnings]
+    own = [(sex, text) for sex, run in runs.items() for text in (*sexes.fits[sex].warnings, *run.warnings)]
+    return shared + [f"{sex.capitalize()}s: {text}" for sex, text in own if text not in shared]

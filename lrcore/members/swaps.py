@@ -27,7 +27,7 @@ class BucketSwap:
 
     @property
     def label(self) -> str:
-        return f"{self.sex.capitalize()} swap, age {self.swap.age}, {self.swap.term} years"
+        return f"{self.sex.capitalize()} {self.swap.label.lower()}"
 
     @property
     def cohorts(self) -> tuple[Cohort, ...]:
@@ -39,10 +39,10 @@ class BucketSwap:
 
 
 def bucket_swaps(members: Members, width: int, term: int, youngest: int) -> tuple[BucketSwap, ...]:
-    """Each is on the bucket's mean age by pension. Lives below `youngest`, the index's first age, count as that age."""
+    """Each is on the bucket's mean age by pension. One below `youngest`, the index's first age, starts then."""
     spouses = members.has_spouse
     sexes = np.concatenate([members.sex, members.spouse_sex[spouses]])
-    ages = np.maximum(np.concatenate([members.age, members.spouse_age[spouses]]), youngest)
+    ages = np.concatenate([members.age, members.spouse_age[spouses]])
     amounts = np.concatenate([members.pension, (members.pension * members.spouse_share * members.married)[spouses]])
     swaps = []
     for code, sex in enumerate(SEXES):
@@ -51,7 +51,9 @@ def bucket_swaps(members: Members, width: int, term: int, youngest: int) -> tupl
         for group in _joined(np.bincount(buckets)):
             inside = (buckets >= group.start) & (buckets < group.stop)
             age = min(round(float(np.average(ages[chosen][inside], weights=amounts[chosen][inside]))), FINAL_AGE - 1)
-            swaps.append(BucketSwap(sex, LongevitySwap(age, min(term, FINAL_AGE - age)), int(inside.sum())))
+            start = max(youngest - age, 0)
+            swap = LongevitySwap(age, min(start + term, FINAL_AGE - age), start)
+            swaps.append(BucketSwap(sex, swap, int(inside.sum())))
     return tuple(swaps)
 
 

@@ -12,6 +12,7 @@ from lrcore.data.simulated_members import VALUATION_DATE, simulated_members
 from lrcore.members.futures import BySex
 from lrcore.members.plan import MemberPlan
 from lrcore.members.sexes import Sexes
+from lrcore.members.swaps import bucket_swaps
 from lrcore.mortality.apc.fit import fit
 from lrcore.mortality.model import Cohort
 from lrcore.scenarios.scenarios import Scenarios
@@ -110,6 +111,13 @@ def test_sampling_risk_follows_the_squares_of_the_pensions(sexes):
     plan = MemberPlan(read_members(Table(rows, "rows"), MemberSettings(frequency=1)).members, False, central)
     alive = np.cumprod(1 - central.futures["male"].death_probabilities(Cohort(70, 50), "book")[0])
     assert np.diag(plan.sampling_covariance) == pytest.approx((pensions**2).sum() * alive * (1 - alive))
+
+
+def test_a_thin_bucket_joins_its_neighbour_and_a_young_one_starts_later():
+    lives = [["M", 42, 1]] * 5 + [["M", 71, 1]] * 5 + [["M", 91, 5]] + [["F", 70, 1]] * 4
+    members = read_members(Table([["sex", "age", "pension"], *lives], "rows"), MemberSettings()).members
+    swaps = [(swap.sex, swap.lives, *swap.cohorts) for swap in bucket_swaps(members, 10, 40, 60)]
+    assert swaps == [("male", 5, Cohort(42, 58, 18)), ("male", 6, Cohort(81, 39))]
 
 
 def test_a_scenario_does_not_depend_on_how_many_there_are(sexes):

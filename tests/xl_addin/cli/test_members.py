@@ -8,10 +8,15 @@ import pytest
 
 from lrcore.data import read_experience, read_tables
 from lrcore.data.simulated_members import END_DATE, VALUATION_DATE, simulated_members, simulated_records
+from lrcore.settings.members import SchemeSettings
 from tests.support import write_csv
 from xl_addin.cli import main
 from xl_addin.jobs.by_sex import simulated_by_sex
+from xl_addin.jobs.job import SourcedRows
+from xl_addin.jobs.scheme.job import BOOK, MEMBERS, REFERENCE, SCHEME
 from xl_addin.report.audit_record import read_record
+from xl_addin.report.inputs import data_page, settings_page
+from xl_addin.report.xlsx import write_workbook
 from xl_addin.udfs import LR_FIT, LR_MEMBER_VALUES, LR_SCHEME, LR_SCHEME_SCENARIOS
 
 QUICK = {"valuation date": VALUATION_DATE, "ages": "50-89", "scenarios": 250, "simulation": "parametric"}
@@ -57,6 +62,18 @@ def test_a_scheme_study_shows_no_member_and_verifies(run, tmp_path):
     rows[5][3] += 1
     write_csv(tmp_path / "members.csv", [headings, *rows])
     assert "Members" in "".join(run("verify", "out.xlsx", "--members", "members.csv", status=1))
+
+
+def test_a_workbook_runs_from_its_own_sheets_and_is_handed_over_without_the_members(run, tmp_path):
+    members = simulated_members(30)
+    members[1][2:4] = BORN, PENSION
+    tables = dict(zip((REFERENCE, BOOK), simulated_by_sex(), strict=True)) | {MEMBERS: SourcedRows(members, "payroll")}
+    inputs = settings_page(SCHEME, SchemeSettings.from_pairs(QUICK.items()))
+    write_workbook(tmp_path / "own.xlsx", [inputs, *(data_page(item, rows) for item, rows in tables.items())])
+    printed = run("study", "own.xlsx")
+    assert "For 30 members" in printed.out
+    run("hand-over", "own.xlsx", "--out", "copy.xlsx")
+    assert_private(tmp_path / "copy.xlsx", printed)
 
 
 def test_the_best_estimate_is_the_sum_of_the_members_values():

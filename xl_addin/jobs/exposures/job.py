@@ -94,7 +94,13 @@ def _bases(sources: Sources, observed: Exposures) -> tuple[dict[str, Basis], dic
         if not data:
             raise InputError("Reference data: it has no figures for the records' sex. Add them.")
         check_apart(list(data.values()))
-        return {**data}, {REFERENCE.name: rows_by_sex(data)}, [text for one in data.values() for text in one.warnings]
+        whole = rows_by_sex(data)
+        used = [whole.rows[0], *(row for row in whole.rows[1:] if row[0] in observed.years.values)]
+        return (
+            {**data},
+            {REFERENCE.name: replace(whole, rows=used)},
+            [text for one in data.values() for text in one.warnings],
+        )
     bases: dict[str, Basis] = {}
     tables = {}
     for item in blocks:

@@ -33,10 +33,11 @@ def pages(study: SchemeStudy) -> list[Page]:
 
 
 def _summary(study: SchemeStudy, distribution: Chart) -> Page:
-    page = Page("Summary", widths=(32, 16, 16, 12, 12, 12))
+    page = Page("Summary", widths=(30, 16, 16, 13, 14, 13))
     page.title(TITLE, basis(study))
     page.paragraph(answer(study), styles.ANSWER)
     page.warnings(study.warnings)
+    page.chart(distribution)
     page.heading("The scheme", " ".join(assumptions(study)))
     page.facts((label, figure, styles.COUNT, note) for label, figure, note in facts(study))
 
@@ -59,35 +60,28 @@ def _summary(study: SchemeStudy, distribution: Chart) -> Page:
         [styles.LABEL, styles.COUNT, styles.COUNT, styles.PERCENT, styles.FINE_PERCENT, styles.PERCENT],
     )
     page.names["risk_reduction"] = body.column(3)
-    page.chart(distribution)
     return page
 
 
 def _cash_flows(study: SchemeStudy, hedge: Hedge) -> tuple[Page, Chart]:
-    page = Page("Cash flows", widths=(14, 20, 20, 20, 20))
+    page = Page("Cash flows", widths=(18, 25, 25, 25))
     page.title(
         "The scheme's payments",
         "Instalments are gathered at the anniversaries on either side, so year 0 has part of the first year's. The "
-        f"best estimates times the discount factors add up to the scheme's best estimate. {data_note(study)}",
+        f"present values add up to the best estimate. {data_note(study)}",
     )
     place, valuation = page.reserve(), study.valuation
-    flows = np.vstack([valuation.central_flows, np.quantile(valuation.liability_flows, [0.05, 0.95], axis=0).clip(0)])
-    years = Span(0, flows.shape[1])
-    columns = [
-        np.array(years.values),
-        *(np.append(study.due_now, row) for row in flows),
-        np.append(1.0, valuation.discount),
-    ]
-    labels = ["Best estimate", "5th percentile", "95th percentile"]
-    looks = [styles.YEAR, styles.COUNT, styles.COUNT, styles.COUNT, styles.FINE]
-    body = page.table(["Year", *labels, "Discount factor"], np.column_stack(columns).tolist(), looks).rows(
+    # No percentiles: in a late year, one would be the last survivor's own pension.
+    flows, discount = np.append(study.due_now, valuation.central_flows), np.append(1.0, valuation.discount)
+    years = Span(0, len(flows) - 1)
+    rows = np.column_stack([np.array(years.values), flows, discount, flows * discount]).tolist()
+    looks = [styles.YEAR, styles.COUNT, styles.FINE, styles.COUNT]
+    body = page.table(["Year", "Expected payments", "Discount factor", "Present value"], rows, looks).rows(
         1, years.last
     )
-    series = [
-        Series(label, body.column(0), body.column(1 + i), "dashed" if i else "line") for i, label in enumerate(labels)
-    ]
+    series = [Series("Expected payments", body.column(0), body.column(1))]
     x = axis_over("Years from the valuation date", years)
-    page.chart(Chart("Payments year by year, unhedged", x, Axis("Payments", "#,##0", lowest=0), series), place)
+    page.chart(Chart("Expected payments year by year", x, Axis("Payments", "#,##0", lowest=0), series), place)
 
     page.heading("Distribution of the present value per life", "The figures behind the summary's chart.")
     edges = bin_edges(hedge.liability, hedge.hedged)
