@@ -21,7 +21,7 @@ def main() -> None:
     verdict("The open plan over the single cohort", f"{open_plan / single:.2f}", "<= 3", open_plan / single <= 3)
 
     settings = SWEEP.settings()
-    sources = {name: [rows.as_table()] for name, rows in SWEEP.example(settings).items()}
+    sources = SWEEP.example_sources(settings)
     seconds = best_time(lambda: SWEEP.run(settings, sources, silent), 1)
     verdict("The default sensitivities, 5,000 scenarios a case", f"{seconds:.1f} s", "< 60 s", seconds < 60)
 

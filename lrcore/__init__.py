@@ -3,11 +3,16 @@
 The names in __all__ are the Python interface. The modules beneath are internal and may change.
 """
 
-from lrcore.data import Experience, read_experience
+import importlib
+from typing import TYPE_CHECKING
+
 from lrcore.errors import FitError, InputError
-from lrcore.settings.study import Settings
-from lrcore.study import Study, run_study
-from lrcore.sweep.run import CaseResult, run_sweep
+
+if TYPE_CHECKING:
+    from lrcore.data import Experience, read_experience
+    from lrcore.settings.study import Settings
+    from lrcore.study import Study, run_study
+    from lrcore.sweep.run import CaseResult, run_sweep
 
 __all__ = [
     "CaseResult",
@@ -20,3 +25,12 @@ __all__ = [
     "run_study",
     "run_sweep",
 ]
+
+
+def __getattr__(name: str) -> object:
+    # Imported on first use, so that `longevity doctor` can still run, and report it, when NumPy is broken.
+    if name in __all__:
+        for module in ("data", "settings.study", "study", "sweep.run"):
+            if found := getattr(importlib.import_module(f"lrcore.{module}"), name, None):
+                return found
+    raise AttributeError(f"module 'lrcore' has no attribute '{name}'")

@@ -12,6 +12,10 @@ class FitError(InputError):
     """A model has no trustworthy fit to the data."""
 
 
+class Cancelled(Exception):
+    """The user said no, or closed a dialog."""
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` in front of the message of any InputError raised inside."""

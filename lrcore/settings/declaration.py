@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from lrcore.errors import InputError, located
-from lrcore.values import choice, is_blank, whole_number
+from lrcore.values import choice, is_blank, listed, whole_number
 
 # Names and values as a user typed them.
 Pairs = tuple[tuple[object, object], ...]
@@ -74,6 +74,16 @@ class Declared:
     @classmethod
     def defaults(cls) -> dict[str, Any]:
         return {field.name: field.default for field in dataclasses.fields(cls)}
+
+    @classmethod
+    def descriptions(cls) -> dict[str, str]:
+        """Each setting's help, with its choices and its default."""
+        defaults, described = cls.defaults(), {}
+        for name, setting in cls.declared().items():
+            choices = f" One of {listed(setting.choices)}." if setting.choices else ""
+            default = setting.unset if defaults[name] is None else defaults[name]
+            described[name] = setting.help + choices + (f" Default: {default}." if default != "" else "")
+        return described
 
     @classmethod
     def name_of(cls, label: object) -> str:

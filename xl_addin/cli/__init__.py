@@ -8,11 +8,9 @@ from importlib.metadata import version
 from textwrap import fill
 from typing import NoReturn
 
-from lrcore.errors import InputError
+from lrcore.errors import Cancelled, InputError
 from xl_addin.addin import commands as addin_commands
-from xl_addin.cli import job_commands, workbook_commands
 from xl_addin.jobs.text import WIDTH
-from xl_addin.macros.host import Cancelled
 
 BAD_INPUT = 2
 
@@ -22,7 +20,7 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message[:1].upper()}{message[1:]}. See '{self.prog} --help'.")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(doctor_only: bool) -> argparse.ArgumentParser:
     parser: argparse.ArgumentParser = _Parser(
         prog="longevity",
         description="Longevity for Excel: mortality models, longevity derivatives and index hedging.",
@@ -30,8 +28,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"longevity {version('longevity-xl')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    job_commands.register(commands)
-    workbook_commands.register(commands)
+    if not doctor_only:
+        # These import NumPy, which may be the very thing that the doctor has to report as broken.
+        from xl_addin.cli import job_commands, workbook_commands
+
+        job_commands.register(commands)
+        workbook_commands.register(commands)
     addin_commands.register(commands)
     return parser
 
@@ -42,10 +44,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
             # A console's code page may lack a character of the user's file names.
             stream.reconfigure(errors="replace")
     try:
-        parser = _parser()
+        arguments = sys.argv[1:] if arguments is None else arguments
+        parser = _parser(doctor_only=list(arguments[:1]) == ["doctor"])
         options, unknown = parser.parse_known_args(arguments)
         if unknown:
-            job_commands.explain_unknown(options, unknown)
+            from xl_addin.cli.job_commands import explain_unknown
+
+            explain_unknown(options, unknown)
             parser.error(f"unrecognised arguments: {' '.join(unknown)}")
         if "run" not in options:
             parser.print_help()

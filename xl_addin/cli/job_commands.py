@@ -79,11 +79,8 @@ def _add_inputs(parser: argparse.ArgumentParser, job: Job) -> None:
 
 
 def _add_settings(parser: argparse.ArgumentParser, job: Job) -> None:
-    group, defaults = parser.add_argument_group("settings"), job.settings.defaults()
-    for name, setting in job.settings.declared().items():
-        choices = f" One of {listed(setting.choices)}." if setting.choices else ""
-        default = setting.unset if defaults[name] is None else defaults[name]
-        help = f"{setting.help}{choices}" + (f" Default: {default}." if default != "" else "")
+    group = parser.add_argument_group("settings")
+    for name, help in job.settings.descriptions().items():
         group.add_argument(_flag(name), metavar="X", help=help.replace("%", "%%"))
 
 
@@ -121,7 +118,7 @@ def _run(options: argparse.Namespace) -> int:
 def _example_sources(job: Job, settings: object, files: Sources) -> Sources:
     if files:
         raise InputError(f"--demo uses built-in data. Leave out either it or {_flag(next(iter(files)))}.")
-    return {name: [rows.as_table()] for name, rows in job.example(settings).items()}
+    return job.example_sources(settings)
 
 
 def _checked(job: Job, files: Sources) -> Sources:

@@ -74,3 +74,6 @@ class Job:
     example: Callable[[Any], dict[str, SourcedRows]]
     example_settings: Mapping[str, Any] = field(default_factory=dict)
     method: tuple[str, ...] = ()
+
+    def example_sources(self, settings: object) -> Sources:
+        return {name: [rows.as_table()] for name, rows in self.example(settings).items()}

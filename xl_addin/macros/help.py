@@ -1,7 +1,6 @@
 """Help: a workbook made from the same declarations as the ribbon, the functions and the commands."""
 
 from lrcore.settings.declaration import spoken
-from lrcore.values import listed
 from xl_addin.jobs.catalogue import JOBS
 from xl_addin.macros.catalogue import MACROS
 from xl_addin.macros.host import Host
@@ -59,10 +58,6 @@ def _jobs() -> Page:
     for job in JOBS.values():
         page.heading(job.title, job.help)
         rows = [(item.sheet, item.help + " Optional." * (not item.required)) for item in job.inputs]
-        for name, setting in job.settings.declared().items():
-            default = job.settings.defaults()[name]
-            choices = f" One of {listed(setting.choices)}." if setting.choices else ""
-            unset = setting.unset if default is None else default
-            rows.append((spoken(name), setting.help + choices + f" Default: {unset}." * (unset != "")))
+        rows += [(spoken(name), text) for name, text in job.settings.descriptions().items()]
         page.table(["Sheet or setting", "Meaning"], rows, [styles.LABEL])
     return page

@@ -10,10 +10,6 @@ from xl_addin.report.page import Area, Page
 from xl_addin.xlsx_parts.formulas import CellFormula, Name
 
 
-class Cancelled(Exception):
-    """The user said no, or closed a dialog."""
-
-
 @dataclass(frozen=True)
 class Fault:
     """What `Book.read` gives for a cell without a usable value, such as #N/A."""

@@ -7,12 +7,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from lrcore.errors import located
+from lrcore.errors import Cancelled, located
 from lrcore.values import whole_number
 from xl_addin.addin.failures import error_and_reason
 from xl_addin.macros.catalogue import Macro
 from xl_addin.macros.excel_book import ExcelBook
-from xl_addin.macros.host import Cancelled
 from xl_addin.report.page import Page
 from xl_addin.report.xlsx import write_workbook
 

@@ -9,11 +9,11 @@ from typing import Any
 
 from lrcore.data.limits import MAX_FILE_BYTES, check_size
 from lrcore.data.workbooks import read_workbook
-from lrcore.errors import InputError
+from lrcore.errors import Cancelled, InputError
 from lrcore.progress import Progress, silent
 from xl_addin.cells import Rows
 from xl_addin.files import replacing
-from xl_addin.macros.host import Cancelled, Fault
+from xl_addin.macros.host import Fault
 from xl_addin.report.page import Area, Page
 from xl_addin.report.xlsx import write_workbook
 from xl_addin.xlsx_parts.formulas import CellFormula, Name, as_typed, with_stored_spills

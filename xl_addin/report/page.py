@@ -227,6 +227,18 @@ class Page:
         self.gap()
         return body
 
+    def grid(self, rows: Sequence[Sequence[Any]], look: Style) -> Area:
+        """Cells as they come, with no headings: text wraps, and each number shows what its size calls for."""
+        area = self._take(len(rows), len(rows[0]))
+        text = replace(look, align="left", wrap=True)
+        for index, row in enumerate(rows):
+            looks = [text if isinstance(cell, str | None) else look.showing(_digits(cell)) for cell in row]
+            self.blocks.append(Block(area.row(index), [row], looks))
+            for cell, width in zip(row, self.widths, strict=False):
+                self._make_room(area.top + index, cell, text, width)
+        self.gap()
+        return area
+
     def restyle_rows(self, body: Area, looks: Sequence[Style]) -> None:
         """Give each row of the table just added a style of its own, after its label."""
         table = self.blocks.pop()
@@ -270,3 +282,9 @@ class Page:
             height = lines * style.size * 1.36 + padding
             if height > self.heights.get(row, ROW_POINTS):
                 self.heights[row] = math.ceil(height)
+
+
+def _digits(number: float) -> str:
+    if float(number).is_integer():
+        return "0"
+    return "#,##0.00" if abs(number) >= 100 else "0.0000" if abs(number) >= 0.001 else "0.00E+00"

@@ -12,7 +12,7 @@ from lrcore.mortality.apc.years import REFERENCE_WINDOW
 from lrcore.values import Span
 from xl_addin.udfs.declaration import FUNCTIONS, WorksheetFunction
 
-_ARGUMENT = re.compile(r'\s*("[^"]*"|\{[^}]*\}|[^,]*?)\s*(?:,|$)')
+_PIECE = re.compile(r'"[^"]*"|\{(?:"[^"]*"|[^}"])*\}|.')
 
 
 @functools.cache
@@ -56,7 +56,18 @@ EXAMPLE_RANGES: dict[str, Callable[[], list[list[Any]]]] = {
 def example_arguments(function: WorksheetFunction) -> list[Any]:
     """The cell values that Excel would pass for the function's example."""
     inside = function.example.removeprefix(f"={function.name}(").removesuffix(")")
-    return [_value(text) for text in _ARGUMENT.findall(inside)[:-1]]
+    return [_value(text) for text in _split(inside, ",")]
+
+
+def _split(text: str, separator: str) -> list[str]:
+    """At separators outside quotes and braces."""
+    parts = [""]
+    for piece in _PIECE.findall(text):
+        if piece == separator:
+            parts.append("")
+        else:
+            parts[-1] += piece
+    return [part.strip() for part in parts]
 
 
 def _value(text: str) -> Any:
@@ -65,5 +76,5 @@ def _value(text: str) -> Any:
     if text.startswith('"'):
         return text[1:-1]
     if text.startswith("{"):
-        return [[_value(item.strip()) for item in row.split(",")] for row in text[1:-1].split(";")]
+        return [[_value(item) for item in _split(row, ",")] for row in _split(text[1:-1], ";")]
     return example_range(text) if text[0].isalpha() else float(text)

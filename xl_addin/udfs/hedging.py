@@ -26,9 +26,7 @@ _MEASURES_HELP = "variance (default), sd, value-at-risk or expected-shortfall."
 Liability = Annotated[Floats, Argument("The liability's present values, one per scenario.", read_vector, numeric=True)]
 Instruments = Annotated[
     Floats,
-    Argument(
-        "Present values per unit notional: a row per scenario, a column per instrument.", to_numbers, numeric=True
-    ),
+    Argument("Present values per unit notional: a row per scenario, a column each.", to_numbers, numeric=True),
 ]
 Level = Annotated[float, single("The confidence level of the tail measures. Default 99.5%.", confidence_level)]
 Centre = Annotated[

@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 import zipfile
 
 import openpyxl
@@ -98,3 +101,11 @@ def test_a_failed_write_leaves_the_earlier_workbook_whole(files, tmp_path, monke
     assert "No space left" in capsys.readouterr().err
     assert (tmp_path / "results.xlsx").read_text() == "earlier"
     assert len(list(tmp_path.iterdir())) == 3
+
+
+def test_the_doctor_reports_a_broken_numpy(tmp_path):
+    (tmp_path / "numpy.py").write_text("raise ImportError('DLL load failed')")
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    run = subprocess.run([sys.executable, "-m", "xl_addin", "doctor"], env=environment, capture_output=True, text=True)
+    assert "DLL load failed" in run.stdout
+    assert "Traceback" not in run.stderr

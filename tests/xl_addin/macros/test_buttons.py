@@ -6,12 +6,11 @@ import openpyxl
 import pytest
 
 from lrcore.data import read_yields
-from lrcore.errors import InputError
+from lrcore.errors import Cancelled, InputError
 from tests.support import write_csv
 from tests.xl_addin.macros.support import change, check_package, named, press, values
 from xl_addin.jobs.catalogue import JOBS
 from xl_addin.macros import MACROS
-from xl_addin.macros.host import Cancelled
 from xl_addin.macros.on_file import FileBook, FileHost
 from xl_addin.macros.study_sheets import data_table
 from xl_addin.udfs import LR_SURVIVAL

@@ -1,0 +1,56 @@
+"""The manual's examples run, its links lead somewhere, and its generated pages are current."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from xl_addin.cli import main
+from xl_addin.jobs.catalogue import JOBS
+from xl_addin.jobs.reference import reference
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(sh|python|csv) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+FEW_SCENARIOS = "250"
+
+
+def commands(block):
+    lines = block.replace("\\\n", " ").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("longevity ")]
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
+)
+def test_a_pages_examples_run_in_order(page, request, tmp_path, monkeypatch):
+    """`csv NAME` blocks are saved first. Commands run on fewer scenarios, and DATA is the folder of real data."""
+    monkeypatch.chdir(tmp_path)
+    for kind, name, block in BLOCK.findall(page.read_text("utf-8")):
+        if kind == "csv" and name:
+            Path(name).write_text(block, encoding="utf-8")
+        elif kind == "python":
+            exec(block, {})
+        for words in commands(block) if kind == "sh" else ():
+            if any("DATA/" in word for word in words):
+                words = [word.replace("DATA", str(request.getfixturevalue("shared") / "data")) for word in words]
+            job = JOBS.get("study" if words[0] == "demo" else words[0])
+            fewer = ["--scenarios", FEW_SCENARIOS] if job and "scenarios" in job.settings.declared() else []
+            assert main([*words, *fewer]) == 0, words
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_settings_reference_is_current():
+    """If this fails, run: python -m xl_addin.jobs.reference docs/settings.md"""
+    assert (ROOT / "docs" / "settings.md").read_text("utf-8") == reference()

@@ -1,0 +1,89 @@
+"""A workbook with every function's example as values, which Make live turns into formulas."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from xl_addin.macros.saved_formulas import SavedFormula, saved_page
+from xl_addin.report import styles
+from xl_addin.report.page import Axis, Chart, Page, Series
+from xl_addin.udfs import LR_EXPECTANCY, LR_SURVIVAL
+from xl_addin.udfs.declaration import FUNCTIONS, WorksheetFunction
+from xl_addin.udfs.examples import EXAMPLE_RANGES, example_arguments, example_range
+from xl_addin.xlsx_parts.formulas import CellFormula
+
+_SIMULATED = "All data is simulated."
+# A result that is longer or wider than this gets a sheet to itself.
+_SHORT_ROWS, _SHORT_WIDTHS = 16, (34, *[15] * 7)
+
+
+def tour_pages() -> list[Page]:
+    short = Page("Examples", widths=_SHORT_WIDTHS, landscape=True)
+    short.title("Examples", f"Each result is where its formula spills. {_SIMULATED}")
+    pages, saved, places = [short], [], {}
+    for name, function in sorted(FUNCTIONS.items()):
+        result = function.call(*example_arguments(function))
+        rows = result if isinstance(result, list) else [[result]]
+        page = short
+        if len(rows) > _SHORT_ROWS or len(rows[0]) > len(_SHORT_WIDTHS):
+            page = _page_for(name, rows)
+            page.title(name, _SIMULATED)
+            pages.append(page)
+        else:
+            page.heading(name)
+        saved.append(_example(page, function, rows))
+        places[name] = page.name
+    return [_summary(places), *pages, *_ranges(), saved_page(saved, [], [])]
+
+
+def _example(page: Page, function: WorksheetFunction, rows: list[list[Any]]) -> SavedFormula:
+    page.paragraph(function.summary, styles.NOTE)
+    page.paragraph(function.example, replace(styles.TEXT, bold=True))
+    formula = re.sub(r",\s+(?=([^\"]*\"[^\"]*\")*[^\"]*$)", ",", function.example)
+    return SavedFormula.over(CellFormula(page.grid(rows, styles.FIGURE), formula), rows)
+
+
+def _page_for(name: str, rows: list[list[Any]]) -> Page:
+    widths = [
+        min(max([14, *(len(cell) + 2 for cell in column if isinstance(cell, str))]), 44)
+        for column in zip(*rows, strict=True)
+    ]
+    widths += [14] * int(max(90 - sum(widths), 0) // 14)
+    return Page(name, widths=widths, landscape=sum(widths) > 115)
+
+
+def _ranges() -> list[Page]:
+    pages = []
+    for name in EXAMPLE_RANGES:
+        rows = example_range(name)
+        page = _page_for(name, rows)
+        page.title(f"The range {name}", _SIMULATED)
+        page.names[name] = page.grid(rows, replace(styles.INPUT, fill=None))
+        pages.append(page)
+    return pages
+
+
+def _summary(places: dict[str, str]) -> Page:
+    page = Page("Summary", widths=(25, 24, 48))
+    page.title("A tour of the worksheet functions", f"{_SIMULATED} With the add-in, Make live enters every formula.")
+    model, terms = example_range("model"), np.arange(0.0, 26)
+    ((low, middle, high),) = LR_EXPECTANCY(*example_arguments(FUNCTIONS["LR_EXPECTANCY"]))
+    page.paragraph(
+        f"Each of the {len(places)} functions has a worked example here. In the simulated scheme that most of them "
+        f"use, a man of 65 can expect {middle:.1f} more years, with a 90% interval of {low:.1f} to {high:.1f}.",
+        styles.ANSWER,
+    )
+    page.gap()
+    place = page.reserve()
+    rows = [(name, sheet, FUNCTIONS[name].summary) for name, sheet in places.items()]
+    page.table(["Function", "On the sheet", "What it does"], rows, [styles.LABEL])
+    page.heading("The chart's figures", "From LR_SURVIVAL.")
+    curves = [LR_SURVIVAL(model, 65, terms, None, population) for population in ("reference", "book")]
+    body = page.table(
+        ["Age", "Nation", "Scheme"], np.column_stack([65 + terms, *curves]).tolist(), [styles.YEAR, styles.PERCENT]
+    )
+    series = [Series(label, body.column(0), body.column(i)) for i, label in enumerate(("Nation", "Scheme"), 1)]
+    page.chart(Chart("Projected survival from 65", Axis("Age", "0", 65, 90), Axis("Alive", "0%", 0, 1), series), place)
+    return page
