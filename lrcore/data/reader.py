@@ -90,6 +90,7 @@ def _central(
     top: Figures, counted: Role, counts: Floats, bottom: Figures, exposed: Role, risk: Floats
 ) -> tuple[Floats, Floats]:
     """Deaths and central exposures, taking deaths to fall on average in the middle of the year."""
+    deaths: Floats
     if counted == Role.PROBABILITY:
         _refuse(top, counts > 1, "the death probability is above 1. Give it as a fraction, such as 0.012.")
         deaths = counts * risk if exposed == Role.INITIAL else counts * risk / (1 - counts / 2)
