@@ -15,7 +15,7 @@ from xl_addin.udfs.examples import EXAMPLE_RANGES, example_arguments, example_ra
 from xl_addin.xlsx_parts.formulas import CellFormula
 
 _SIMULATED = "All data is simulated."
-# A result that is longer or wider than this gets a sheet to itself.
+# A result that is longer or wider than this, or has long notes, gets a sheet to itself.
 _SHORT_ROWS, _SHORT_WIDTHS = 16, (34, *[15] * 7)
 
 
@@ -27,7 +27,8 @@ def tour_pages() -> list[Page]:
         result = function.call(*example_arguments(function))
         rows = result if isinstance(result, list) else [[result]]
         page = short
-        if len(rows) > _SHORT_ROWS or len(rows[0]) > len(_SHORT_WIDTHS):
+        wordy = any(isinstance(cell, str) and len(cell) > 45 for row in rows for cell in row[1:])
+        if wordy or len(rows) > _SHORT_ROWS or len(rows[0]) > len(_SHORT_WIDTHS):
             page = _page_for(name, rows)
             page.title(name, _SIMULATED)
             pages.append(page)

@@ -213,7 +213,7 @@ class Page:
         """
         looks = [*looks, *[looks[-1]] * (len(headings) - len(looks))]
         head = self._take(1, len(headings))
-        heading_styles = [replace(styles.COLUMN_HEADING, align=look.align) for look in looks]
+        heading_styles = [replace(styles.COLUMN_HEADING, align=look.align, indent=look.indent) for look in looks]
         self.blocks.append(Block(head, [headings], heading_styles))
         body = self._take(len(rows), len(headings))
         self.blocks.append(Block(body, rows, looks))
@@ -228,11 +228,23 @@ class Page:
         return body
 
     def grid(self, rows: Sequence[Sequence[Any]], look: Style) -> Area:
-        """Cells as they come, with no headings: text wraps, and each number shows what its size calls for."""
+        """Cells as they come: text wraps, and each number shows what its size calls for."""
         area = self._take(len(rows), len(rows[0]))
-        text = replace(look, align="left", wrap=True)
+        numeric = [
+            2 * sum(isinstance(cell, int | float) for cell in column) >= len(rows) for column in zip(*rows, strict=True)
+        ]
+        text = replace(look, wrap=True)
+        headed = len(rows) > 1 and all(isinstance(cell, str) for cell in rows[0])
         for index, row in enumerate(rows):
-            looks = [text if isinstance(cell, str | None) else look.showing(_digits(cell)) for cell in row]
+            looks = [
+                replace(
+                    text if isinstance(cell, str | None) else look.showing(_digits(cell)),
+                    align="right" if right else "left",
+                    bold=headed and not index,
+                    indent=int(not right and column > 0),
+                )
+                for column, (cell, right) in enumerate(zip(row, numeric, strict=True))
+            ]
             self.blocks.append(Block(area.row(index), [row], looks))
             for cell, width in zip(row, self.widths, strict=False):
                 self._make_room(area.top + index, cell, text, width)

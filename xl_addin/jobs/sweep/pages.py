@@ -25,7 +25,7 @@ def _summary(sweep: Sweep) -> Page:
         for name, low, high in sweep.extremes()
     ]
     if rows:
-        place = page.reserve(max(12, min(8 + len(rows), 40)))
+        place = page.reserve(min(10 + 3 * len(rows) // 2, 40))
         page.heading("The range within each section", "In percentage points of risk reduction, from the base case.")
         points = styles.FIGURE.showing("+0.0;-0.0;0.0")
         headings = ["Section", "Worst", "In the case", "Best", "In the case"]
