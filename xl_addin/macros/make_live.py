@@ -30,13 +30,14 @@ def make_live(host: Host) -> str:
     linked_names = [name for name in book.names() if without_add_in_link(name.refers_to) != name.refers_to]
     for name in (*linked_names, *names):
         book.define(replace(name, refers_to=without_add_in_link(name.refers_to)))
-    formulas = [*relinked, *(one.formula for one in saved)]
+    # Spills first, so that a formula on A1# does not fail while A1 is still a value.
+    formulas = sorted([*relinked, *(one.formula for one in saved)], key=lambda one: one.area == one.area.cell(0, 0))
     for done, formula in enumerate(formulas):
         host.progress("Entering formulas", done, len(formulas))
         book.enter(formula)
+    book.calculate()
     if saved or names:
         book.remove(SAVED_SHEET)
-    book.calculate()
     counts = {"Formulas restored": len(saved) + len(names), "Links repaired": len(relinked) + len(linked_names)}
     report = " ".join(f"{what}: {count:,}." for what, count in counts.items() if count)
     return report or "Nothing to do: this workbook has no saved formulas and no links to another copy of the add-in."

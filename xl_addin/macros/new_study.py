@@ -52,7 +52,7 @@ def _live_page(with_example: bool) -> tuple[Page, list[CellFormula]]:
         ("Survival to the term: reference", f"{survival})", "LR_SURVIVAL, on the central projection."),
         ("Survival to the term: book", f'{survival},,"book")', "The same for the scheme's members."),
         ("Pension of 1 a year: reference", f"{index})", "LR_INDEX: the present value per life."),
-        ("Pension of 1 a year: book", f'{index},,,"book")', "The study's best estimate."),
+        ("Pension of 1 a year: book", f'{index},,,"book")', "The study's best estimate, if it has no plan."),
     ]
     values = page.facts((label, _WAITING, styles.VALUE, note) for label, _, note in facts)
     page.heading("The fitted model", "LR_FIT spills its parameter block from here down. Keep the cells below clear.")

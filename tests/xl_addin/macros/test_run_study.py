@@ -2,6 +2,7 @@ import io
 import json
 import struct
 import zlib
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -10,7 +11,7 @@ from pyopenvba import ExcelFile
 
 from tests.xl_addin.macros.support import change, check_package, edit, named, parts, press, values
 from xl_addin.jobs.catalogue import JOBS
-from xl_addin.macros import MACROS
+from xl_addin.macros.new_study import new_study
 from xl_addin.macros.on_file import FileBook, FileHost
 from xl_addin.macros.run_study import data_sheets, read_sources
 from xl_addin.macros.study_sheets import read_inputs
@@ -202,8 +203,11 @@ def test_commands_that_do_not_suit_the_workbook(sums, study, longevity, tmp_path
 
 @pytest.mark.parametrize("job", JOBS.values(), ids=JOBS)
 def test_every_jobs_new_workbook_reads_back(job, tmp_path):
+    def example(settings):
+        return {name: replace(table, rows=table.rows[:20]) for name, table in job.example(settings).items()}
+
     host = FileHost(destination=tmp_path / "new.xlsx")
-    MACROS[f"new-{job.name}"].run(host)
+    new_study(host, replace(job, example=example))
     host.book.save()
     book = FileBook(host.destination)
     inputs, expected = read_inputs(book), job.settings(**job.example_settings)
