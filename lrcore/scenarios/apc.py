@@ -12,7 +12,6 @@ from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.projection import Projection, joined
 from lrcore.parallel import in_parallel, serial_linear_algebra
 from lrcore.progress import Progress, silent
-from lrcore.scenarios import compile_kernels
 from lrcore.scenarios.scenarios import Scenarios
 from lrcore.scenarios.streams import BATCH, batches, normals
 from lrcore.settings.study import Settings
@@ -50,10 +49,11 @@ def _project(model: ApcModel, horizon: int, seed: int, draw: Draw, batch: int, r
 
 
 def _simulate_bootstrap(fit: Fit, horizon: int, settings: Settings, progress: Progress, draw: Draw) -> Scenarios:
-    # Imported here because it brings in numba, which parametric simulation does without.
+    # Imported here because they bring in numba, which parametric simulation does without.
     from lrcore.scenarios.bootstrap import Bootstrap
+    from lrcore.scenarios.kernels.loading import load_bootstrap
 
-    compile_kernels(progress)
+    load_bootstrap(progress)
     count = settings.scenarios
 
     def run(batch: int) -> tuple[Projection, Integers]:

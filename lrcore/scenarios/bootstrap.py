@@ -16,6 +16,8 @@ from lrcore.scenarios.streams import BATCH, stream
 from lrcore.settings.study import Settings
 
 _MOST_ROUNDS = 300
+# Few enough that their cells stay in the processor's cache, and that their memory is reused, not mapped afresh.
+_AT_ONCE = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,10 @@ class Bootstrap:
         failed, explosive = np.zeros((2, BATCH), np.int64)
         pending, attempts = np.arange(BATCH), 0
         for _ in range(_MOST_ROUNDS):
-            reference[pending], books[pending], converged = self._refit(*generators, pending.size)
+            converged = np.empty(pending.size, np.bool_)
+            for start in range(0, pending.size, _AT_ONCE):
+                some = pending[start : start + _AT_ONCE]
+                reference[some], books[some], converged[start : start + _AT_ONCE] = self._refit(*generators, some.size)
             attempts += pending.size
             failed[pending] += ~converged
             if failed.sum() > 0.8 * attempts:

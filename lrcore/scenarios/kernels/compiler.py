@@ -13,6 +13,8 @@ _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.g
 _VERSION = hashlib.sha256(_SOURCES).hexdigest()[:8]
 # NumPy's error model drops the test for division by zero, which would stop loops from vectorising.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Helpers allocate nothing, so they can do without the atomic reference counting of the arrays that they are handed.
+_HELPER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
 
 
 def kernel(function: F) -> F:
@@ -24,12 +26,12 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Called only by kernels, with arithmetic in the order written."""
-    return cast(F, numba.njit(fastmath={"contract"}, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(fastmath={"contract"}, **_HELPER_OPTIONS)(function))
 
 
 def reduction(function: F) -> F:
     """A helper whose sums may be reordered, which lets them vectorise."""
-    return cast(F, numba.njit(fastmath={"contract", "reassoc"}, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(fastmath={"contract", "reassoc"}, **_HELPER_OPTIONS)(function))
 
 
 def elementary(function: F) -> F:

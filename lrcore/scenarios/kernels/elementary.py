@@ -22,11 +22,11 @@ _ATANH_SERIES = tuple(2 / n for n in range(19, 0, -2))
 
 @elementary
 def polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    """Highest power first."""
-    total = coefficients[0]
-    for i in range(1, len(coefficients)):
-        total = total * x + coefficients[i]
-    return total
+    """Highest power first, and an even number of them. Two interleaved sums halve the wait for each product."""
+    odd, even, square = coefficients[0], coefficients[1], x * x
+    for i in range(2, len(coefficients), 2):
+        odd, even = odd * square + coefficients[i], even * square + coefficients[i + 1]
+    return odd * x + even
 
 
 @elementary

@@ -27,17 +27,15 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         pass
 
 
-def load(progress: Progress) -> None:
+def load_bootstrap(progress: Progress) -> None:
     """Call each kernel on no scenarios."""
     vector, matrix = np.empty(0), np.empty((0, 0))
     with event.install_listener("numba:compile", _Announcer(progress)):
         pseudo_deaths(matrix.astype(np.uint32), vector, vector, matrix)
         base = Layout(0, 0, 0, 0, 0, 1, 1, 0), vector, matrix.astype(np.float32), matrix, vector
         refit(*base, matrix, matrix, matrix, matrix, matrix, vector.astype(np.int64))
-    load_filter(progress)
 
 
 def load_filter(progress: Progress) -> None:
-    """The Kalman filter alone, for jobs that do not bootstrap."""
     with event.install_listener("numba:compile", _Announcer(progress)):
         kalman(np.empty((0, 0)), np.empty((0, 0, 0)), np.empty((0, 0, 0, 0)), np.empty(0), np.empty((0, 0, 0)))

@@ -12,6 +12,7 @@ from lrcore.scenarios.kernels.elementary import polynomial
 # With s = residual / sqrt(expected), u = deaths / expected solves u ln u - u + 1 = s^2 / 2.
 # This is the power series of u in s, highest power first, exact to rounding while |s| <= _SERIES_LIMIT.
 _SERIES = (
+    -525035501918789 / 234281684403486720000,
     56090357 / 14895228348000,
     -4175309343349 / 650782456676352000,
     51173 / 4605822000,
