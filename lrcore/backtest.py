@@ -58,6 +58,8 @@ class _Observed:
     def death_probabilities(self, cohort: Cohort, population: Population) -> Floats:
         data, times = self.data[population], np.arange(cohort.start, cohort.term)
         ages = cohort.age + times - data.ages.first
+        if ages.min() < 0:
+            raise InputError(f"Age {cohort.age + cohort.start} is below the ages {data.ages}. Raise it, or widen them.")
         if cohort.term > data.years.size or ages.max() >= data.ages.size:
             raise InputError(
                 f"Age {cohort.age} for a term of {cohort.term} runs past the test years {data.years} or the ages "
@@ -92,10 +94,16 @@ def run_backtest(
     book_first = settings.book_years.first if settings.book_years else max(book.years.first, first)
     if book_first >= test.first:
         raise InputError(f"The test years {test} leave no earlier book years to fit. Start them later.")
+    if settings.reference_years and settings.reference_years.last < test.first - 1:
+        raise InputError(
+            f"The reference years {settings.reference_years} must run up to the test years {test}. "
+            f"End them in {test.first - 1}, or start the test years earlier."
+        )
+    book_last = min(settings.book_years.last if settings.book_years else test.first, test.first - 1)
     settings = replace(
         settings,
         reference_years=Span(first, test.first - 1),
-        book_years=Span(book_first, test.first - 1),
+        book_years=Span(book_first, book_last),
         lives=math.inf,
     )
     with located("The plan"):

@@ -11,7 +11,7 @@ from lrcore.arrays import Floats
 from lrcore.cashflows.portfolio import Portfolio, read_portfolio
 from lrcore.cashflows.valuation import Valuation
 from lrcore.data import Experience
-from lrcore.errors import InputError
+from lrcore.errors import InputError, located
 from lrcore.hedging.effectiveness import Reduction, assess, reduction_shares
 from lrcore.hedging.measures import MEASURES, tail_size
 from lrcore.hedging.optimise import degenerate_instruments
@@ -28,6 +28,7 @@ from lrcore.values import listed
 FEWEST_SCENARIOS = 20
 # Enough to expose a flattered hedge, without doubling a long run.
 MOST_FRESH_SCENARIOS = 5000
+_LAST_SEED = 10**15
 _THIN_TAIL = 10
 _NOTABLE_OVERFIT = 0.05
 
@@ -116,7 +117,8 @@ def simulate_twice(fitted: Fit, horizon: int, settings: Settings, progress: Prog
             f"Setting 'scenarios': {settings.scenarios} is too few to measure risk. Use at least "
             f"{FEWEST_SCENARIOS}, and 5,000 for figures to rely on."
         )
-    fresh = replace(settings, seed=settings.seed + 1, scenarios=min(settings.scenarios, MOST_FRESH_SCENARIOS))
+    next_seed = settings.seed + 1 if settings.seed < _LAST_SEED else 0
+    fresh = replace(settings, seed=next_seed, scenarios=min(settings.scenarios, MOST_FRESH_SCENARIOS))
     return Simulation(fitted, simulate(fitted, horizon, settings, progress), simulate(fitted, horizon, fresh))
 
 
@@ -131,7 +133,10 @@ def hedge(
         wrong = replace(
             settings, model=settings.wrong_model or ("CAE+Cohorts" if settings.model == "M7-M5" else "M7-M5")
         )
-        believed = portfolio.value(simulate(fit(reference, book, wrong), portfolio.horizon, wrong), rates).position
+        if wrong.model == settings.model:
+            raise InputError(f"Setting 'wrong model' is {wrong.model}, which is the model itself. Choose another.")
+        with located(f"The wrong model, {wrong.model}"):
+            believed = portfolio.value(simulate(fit(reference, book, wrong), portfolio.horizon, wrong), rates).position
     elif settings.wrong_model:
         raise InputError("Setting 'wrong model' has no effect unless strategy is wrong-model. Set that, or clear it.")
     valuation = portfolio.value(simulation.scenarios, rates)
@@ -172,6 +177,11 @@ def _hedge_warnings(study: Study) -> list[str]:
         warnings.append(
             f"The hedge removes {own.share:.0%} of the risk on the scenarios that chose it, but {fresh.share:.0%} on "
             "fresh ones. Rely on the second figure, or use more scenarios, fewer instruments or the objective sd."
+        )
+    if own.share < 0:
+        warnings.append(
+            f"These notionals raise the {MEASURES[study.settings.objective].lower()} instead of reducing it. "
+            "Check the instruments and their bounds, or choose the strategy optimise."
         )
     if study.settings.strategy in ("optimise", "wrong-model"):
         riskless, collinear = degenerate_instruments(study.valuation.position)

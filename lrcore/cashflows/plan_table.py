@@ -54,7 +54,7 @@ def read_plan(rows: Cells | None, settings: Settings) -> Scheme:
             raise InputError(
                 "infinite lives leave the cohorts' shares unknown. Give numbers, and set lives to infinite."
             )
-        return Scheme((parts[0][0],), (parts[0][1],))
+        return Scheme((replace(parts[0][0], lives=settings.lives or today),), (parts[0][1],))
     scale = (settings.lives or today) / today
     return Scheme(
         tuple(
@@ -75,7 +75,7 @@ def _cohorts(row: PlanRow, settings: Settings, alone: bool) -> list[Plan]:
     term = min(limits, default=settings.term if alone else settings.age + settings.term - age)
     if term < 1:
         raise InputError(f"age {age} is not below the last age, {age + term}. Give a later one under 'last age'.")
-    start_age = row.start_age or settings.start_age or 0
+    start_age = (settings.start_age or 0) if row.start_age is None else row.start_age
     return [
         Plan(age - joins, term, row.entrants if joins else lives, max(start_age - age + joins, 0), joins)
         for joins in range(term if row.entrants else 1)

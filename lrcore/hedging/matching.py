@@ -1,15 +1,20 @@
 """Notionals that match something other than the present value's risk (Li et al., 2017, section 5.5)."""
 
+import itertools
+
 import numpy as np
 
 from lrcore.arrays import Floats
-from lrcore.cashflows.instruments import LongevityBond, LongevitySwap, QForward, SForward
+from lrcore.cashflows.instruments import Instrument, LongevityBond, LongevitySwap, QForward, SForward
 from lrcore.cashflows.portfolio import Portfolio
 from lrcore.cashflows.valuation import Valuation
 from lrcore.errors import InputError
 from lrcore.hedging.optimise import Bounds, optimal_weights
 from lrcore.hedging.position import Position
 from lrcore.scenarios.scenarios import Scenarios
+
+# A contract's last payment that varies less than this share of its most variable one says nothing of the others.
+_NEGLIGIBLE = 1e-3
 
 
 def match_cash_flows(valuation: Valuation, objective: str, level: float, bounds: Bounds) -> Floats:
@@ -21,6 +26,12 @@ def match_cash_flows(valuation: Valuation, objective: str, level: float, bounds:
     for year in sorted(set(last_years.tolist()), reverse=True):
         due = np.flatnonzero(last_years == year)
         receipts = np.stack([valuation.instrument_flows[i] - valuation.priced_flows[i] for i in due], axis=-1)
+        spread = receipts.std(axis=0)
+        if (spread[year] < _NEGLIGIBLE * spread[: year + 1].max(axis=0))[bounds.lower[due] < bounds.upper[due]].any():
+            raise InputError(
+                f"The strategy cash-flow sets a contract on its last payment, and one that ends in year {year + 1} "
+                "pays almost nothing by then. Shorten it, use s-forwards, or choose the strategy optimise."
+            )
         limits = Bounds(bounds.lower[due], bounds.upper[due])
         weights[due] = optimal_weights(Position(net[:, year], receipts[:, year]), objective, level, limits)
         net[:, : year + 1] -= (receipts * weights[due]).sum(axis=-1)
@@ -30,11 +41,22 @@ def match_cash_flows(valuation: Valuation, objective: str, level: float, bounds:
 def one_to_one(portfolio: Portfolio) -> Floats:
     """Each contract's notional is the pensions of the cohorts nearest to it in age."""
     _require(portfolio, (LongevitySwap, LongevityBond, SForward), "one-to-one", "swaps, bonds and S-forwards")
+    for one, other in itertools.combinations(portfolio.instruments, 2):
+        if one.cohorts[0].age == other.cohorts[0].age and _paying_years(one) & _paying_years(other):
+            raise InputError(
+                f"One-to-one, '{one.label}' and '{other.label}' would hedge the same payments twice. "
+                "Remove one, or choose the strategy optimise."
+            )
     ages = np.array([instrument.cohorts[0].age for instrument in portfolio.instruments])
     weights, distinct = np.zeros(len(ages)), np.unique(ages)
     for part, amount in zip(portfolio.plan.parts, portfolio.plan.amounts, strict=True):
         weights += amount * (ages == distinct[np.abs(distinct - part.age).argmin()])
     return weights
+
+
+def _paying_years(instrument: Instrument) -> set[int]:
+    (cohort,) = instrument.cohorts
+    return set(range(cohort.term - 1 if isinstance(instrument, SForward) else cohort.start, cohort.term))
 
 
 def key_q_durations(portfolio: Portfolio, scenarios: Scenarios, discount: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from lrcore.arrays import Flags, Floats, Integers
+from lrcore.errors import InputError
 from lrcore.hedging.measures import TAIL_MEASURES
 from lrcore.hedging.position import Position
 from lrcore.hedging.tail_search import minimise_shortfall, minimise_value_at_risk
@@ -93,10 +94,16 @@ def _optimise(liability: Floats, instruments: Floats, bounds: Bounds, objective:
 
 
 def weight_errors(position: Position, objective: str, level: float, seed: int, bounds: Bounds | None = None) -> Floats:
-    """Monte Carlo standard errors of the notionals, from optimising again on resampled scenarios."""
+    """Monte Carlo standard errors of the notionals, from optimising again on resampled scenarios.
+
+    They are NaN where the scenarios are so few that some resample has no minimum.
+    """
     generator, count = stream(seed, "notional error"), len(position.liability)
-    repeats = [
-        optimal_weights(position.resampled(generator.integers(count, size=count)), objective, level, bounds)
-        for _ in range(_RESAMPLES)
-    ]
+    try:
+        repeats = [
+            optimal_weights(position.resampled(generator.integers(count, size=count)), objective, level, bounds)
+            for _ in range(_RESAMPLES)
+        ]
+    except InputError:
+        return np.full(position.instruments.shape[1], np.nan)
     return np.std(repeats, axis=0, ddof=1)

@@ -27,6 +27,9 @@ class Position:
         count = instruments.shape[1]
         if len(liability) < count + 2:
             raise InputError(f"Too few scenarios: give at least {count + 2}, one to a row.")
+        # Once centred, a constant's rounding error could no longer be told from risk.
+        constant = np.ptp(instruments, axis=0) <= 1e-13 * np.abs(instruments[0])
+        instruments = np.where(constant, instruments[0], instruments) if constant.any() else instruments
         if centre is None:
             return cls(liability - liability.mean(), instruments - instruments.mean(axis=0))
         if centre.size not in (1, count + 1):

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from lrcore.arrays import Floats, Integers
+from lrcore.errors import InputError
 from lrcore.hedging.measures import risks
 from lrcore.hedging.optimise import Bounds, optimal_weights
 from lrcore.hedging.position import Position
@@ -18,7 +19,15 @@ def best_subset(position: Position, size: int, objective: str, level: float, bou
     """Subsets are ranked by the variance that they leave, and the best twenty are tried on the objective itself.
 
     Up to 200,000 subsets are all ranked. Beyond that a beam search keeps the best of each size in turn.
+    A contract whose bounds rule out zero is in every subset.
     """
+    required = (bounds.lower > 0) | (bounds.upper < 0)
+    held, others = np.flatnonzero(required).tolist(), np.flatnonzero(~required).tolist()
+    if len(held) > size:
+        raise InputError(
+            f"Setting 'contracts' is {size}, but {len(held)} instruments have bounds that rule out a notional of 0. "
+            "Raise it, or widen their bounds."
+        )
     spread = position.instruments.std(axis=0)
     standard = (position.instruments - position.instruments.mean(axis=0)) / np.where(spread > 0, spread, np.inf)
     # The ridge lets a subset with a collinear or riskless member be ranked, as no better than without it.
@@ -32,11 +41,11 @@ def best_subset(position: Position, size: int, objective: str, level: float, bou
             explained.append((weights[..., 0] * exposure[some]).sum(axis=1))
         return subsets[np.argsort(-np.concatenate(explained), kind="stable")[:count]]
 
-    if math.comb(len(spread), size) <= _MOST_SUBSETS:
-        subsets = np.array(list(itertools.combinations(range(len(spread)), size)))
+    if math.comb(len(others), size - len(held)) <= _MOST_SUBSETS:
+        subsets = np.array([[*held, *extra] for extra in itertools.combinations(others, size - len(held))])
     else:
-        subsets = np.empty((1, 0), np.int64)
-        for _ in range(size):
+        subsets = np.array([held], np.int64)
+        for _ in range(size - len(held)):
             grown = {tuple(sorted({*subset, extra})) for subset in subsets.tolist() for extra in range(len(spread))}
             subsets = best(np.array(sorted(s for s in grown if len(s) > subsets.shape[1])), 5 * _SHORTLIST)
 

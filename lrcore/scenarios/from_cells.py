@@ -7,16 +7,14 @@ from lrcore.data import Table
 from lrcore.errors import InputError, located
 from lrcore.mortality.apc.cautions import stationarity_warnings
 from lrcore.mortality.apc.fit import Fit
-from lrcore.mortality.apc.from_tables import fit_behind, fit_tables, settings_of, settings_with
+from lrcore.mortality.apc.from_tables import family_named, fit_behind, fit_tables, settings_of, settings_with
 from lrcore.mortality.apc.model import ApcModel
-from lrcore.mortality.apc.specification import FAMILIES
 from lrcore.mortality.catalogue import read_model
 from lrcore.scenarios.apc import simulate, simulate_parametric
 from lrcore.scenarios.scenarios import Scenarios, Simulating
 from lrcore.settings.declaration import Pairs
 from lrcore.settings.study import Settings
 from lrcore.settings.tables import Cells
-from lrcore.values import name_key
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class ScenarioSource:
 
 
 def scenario_source(model_cells: Cells, pairs: Pairs, reference: Table | None, book: Table | None) -> ScenarioSource:
-    name = {name_key(name): name for name in FAMILIES}.get(name_key(model_cells[0][0]))
+    name = family_named(model_cells[0][0])
     if name and reference:
         return _from_fit(fit_tables(name, reference, book, pairs), settings_with(pairs, model=name))
     with located("model"):
@@ -58,4 +56,8 @@ def _from_fit(fit: Fit, settings: Settings) -> ScenarioSource:
 
 
 def _from_parameters(model: Simulating, settings: Settings) -> ScenarioSource:
+    if settings.jumps or settings.structural_changes:
+        raise InputError(
+            "Jumps and structural changes need an age-period-cohort model, such as M7-M5. Set both to no, or fit one."
+        )
     return ScenarioSource(settings, lambda horizon: model.scenarios(horizon, settings.scenarios, settings.seed))

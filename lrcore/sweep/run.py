@@ -131,7 +131,7 @@ def _summarised(case: Case, study: Study) -> CaseResult:
         risk_reduction=study.risk_reduction,
         fresh_reduction=study.fresh_reduction,
         bic=sum(population.bic for population in study.fit.populations.values()),
-        coherence=coherence(study.fit.model),
+        coherence=coherence(study.fit.model) if study.fit.model.book else "",
         redrawn=study.scenarios.redrawn,
         warnings=study.warnings,
     )

@@ -49,3 +49,17 @@ def test_on_the_cmi_pensioners_a_hedge_absorbs_shocks_that_both_populations_shar
 def test_a_contract_that_outlasts_the_test_is_named():
     with pytest.raises(InputError, match=r"Swap, age 65, 20 years: .*past the test years"):
         run_backtest(*simulated_experience(), BacktestSettings(), instruments=[["type", "term"], ["swap", 20]])
+
+
+def test_book_years_that_end_early_are_kept():
+    settings = BacktestSettings(scenarios=20, simulation="parametric", book_years="2000-2007")
+    assert run_backtest(*simulated_experience(), settings).study.fit.book.data.years == (2000, 2007)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [({"age": 25}, "The plan: Age 25 is below the ages 60-89"), ({"reference_years": "1980-2000"}, "End them in 2009")],
+)
+def test_ages_and_years_that_cannot_be_tested_are_named(settings, message):
+    with pytest.raises(InputError, match=message):
+        run_backtest(*simulated_experience(), BacktestSettings(**settings))

@@ -7,14 +7,19 @@ from lrcore.blocks import remarks
 from lrcore.capital.assessment import FIGURE_HEADINGS, assess_capital
 from lrcore.data import Table
 from lrcore.errors import InputError, located
-from lrcore.mortality.apc.from_tables import fit_behind, read_books, read_reference, settings_of, settings_with
+from lrcore.mortality.apc.from_tables import (
+    family_named,
+    fit_behind,
+    read_books,
+    read_reference,
+    settings_of,
+    settings_with,
+)
 from lrcore.mortality.apc.model import ApcModel
-from lrcore.mortality.apc.specification import FAMILIES
 from lrcore.mortality.catalogue import read_model
 from lrcore.settings.declaration import Pairs
 from lrcore.settings.study import Settings
 from lrcore.study import run_study
-from lrcore.values import name_key
 from xl_addin.cells import Rows
 from xl_addin.udfs.arguments import SettingPairs
 from xl_addin.udfs.declaration import worksheet_function
@@ -60,7 +65,7 @@ def _rows(
 
 def _settings(cells: Rows, pairs: Pairs, reference: Table | None, book: Table | None) -> tuple[Settings, bool]:
     """And whether the model takes book data. A block must be the fit to the data."""
-    name = {name_key(name): name for name in FAMILIES}.get(name_key(cells[0][0]))
+    name = family_named(cells[0][0])
     if name and reference:
         return settings_with(pairs, model=name), True
     with located("model"):

@@ -85,7 +85,7 @@ def read_model(family: Family, block: Block) -> ApcModel:
         raise InputError("the row 'reference years' must hold a range of years that covers the book years.")
     cohorts = None
     if family.reference.cohort_constraints:
-        first = block.whole_number("first cohort", years.first - ages.last, years.last - ages.last + 1)
+        first = block.whole_number("first cohort", years.first - ages.last, years.last - ages.first - 2)
         cohorts = Span(first, block.whole_number("last cohort", first + 2, years.last - ages.first))
     reference = _read_effects(block, "reference", family.reference, settings, years, cohorts, None)
     period = read_process(block, "period", REFERENCE_PROCESSES[settings.reference_process], family.reference.factors)

@@ -6,6 +6,8 @@ from lrcore.data import Experience
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.years import PANDEMIC
 from lrcore.settings.assignments import YearWeights
+from lrcore.settings.declaration import spoken
+from lrcore.settings.fit import FitSettings
 from lrcore.timeseries.autoregression import Autoregression
 from lrcore.values import listed
 
@@ -35,6 +37,19 @@ def stationarity_warnings(model: ApcModel) -> list[str]:
             "younger than the fitted ones grow ever faster. Do not rely on figures for them."
         )
     return warnings
+
+
+def idle_setting_warnings(model: ApcModel) -> list[str]:
+    settings, lacks = model.settings, {}
+    if not model.reference.cohorts:
+        lacks["corner_cohorts"] = "cohort effect"
+    if not model.book:
+        lacks["book_process"] = lacks["correlated_errors"] = "book data here"
+    return [
+        f"The setting '{spoken(name)}' plays no part in the projection, as {model.name} has no {what}."
+        for name, what in lacks.items()
+        if getattr(settings, name) != getattr(FitSettings(), name)
+    ]
 
 
 def behaviour(fitted: Autoregression) -> str:

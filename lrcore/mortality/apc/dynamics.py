@@ -27,6 +27,7 @@ from lrcore.timeseries.autoregression import (
 )
 from lrcore.timeseries.dependence import shock_correlation
 from lrcore.timeseries.weights import smoothed
+from lrcore.values import Span
 
 
 def book_process(settings: FitSettings) -> Process:
@@ -34,6 +35,20 @@ def book_process(settings: FitSettings) -> Process:
     if own and settings.book_process != FitSettings.defaults()["book_process"]:
         raise InputError(f"{settings.model} has a book process of its own. Clear the setting 'book process'.")
     return own or BOOK_PROCESSES[settings.book_process]
+
+
+def book_trend_years(settings: FitSettings, years: Span) -> Span:
+    """A book with a drift of its own takes it from the trend years too; a gap has no trend to take."""
+    window = settings.trend_years
+    if window is None or FAMILIES[settings.model].tie != "random walk":
+        return years
+    shared = Span(max(years.first, window.first), min(years.last, window.last))
+    if shared.size < 1:
+        raise InputError(
+            f"{settings.model} takes the book's drift from the trend years {window}, which miss the book years "
+            f"{years}. Widen the trend years."
+        )
+    return shared
 
 
 def has_correlated_errors(settings: FitSettings) -> bool:
@@ -59,7 +74,7 @@ def build_model(
 def estimate_book_process(settings: FitSettings, series: Floats, like: Effects) -> Autoregression:
     """On a series that runs over the years of `like`."""
     weights = settings.year_weights or YearWeights()
-    years = weights.trimmed(like.years)
+    years = weights.trimmed(book_trend_years(settings, like.years))
     return estimate(book_process(settings), series[..., years.within(like.years), :], weights.over(years))
 
 

@@ -10,7 +10,7 @@ from lrcore.arrays import Floats
 from lrcore.data import Experience
 from lrcore.errors import InputError
 from lrcore.mortality.apc import cautions
-from lrcore.mortality.apc.dynamics import book_process, build_model, has_correlated_errors
+from lrcore.mortality.apc.dynamics import book_process, book_trend_years, build_model, has_correlated_errors
 from lrcore.mortality.apc.improvement import Improvement, compare_improvement
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.population_fit import PopulationFit, fit_population
@@ -58,6 +58,7 @@ class Fit:
         same = any(map(self.is_reference, self.books))
         return (
             *cautions.stationarity_warnings(self.model),
+            *cautions.idle_setting_warnings(self.model),
             *self.year_warnings,
             *(warning for population in self.populations.values() for warning in population.warnings),
             *(warning for book in self.books for warning in cautions.size_warnings(book.data)),
@@ -137,7 +138,9 @@ def _check_years(settings: FitSettings, reference: Experience, books: Sequence[E
             f"The trend years {settings.trend_years} must lie within the reference years {reference.years}."
         )
 
-    def check(name: str, years: Span, process: Process, factors: int, fewest: int, setting: str) -> None:
+    def check(
+        name: str, years: Span, process: Process, factors: int, fewest: int, setting: str, fewer: str = ""
+    ) -> None:
         fewest = max(fewest, process.shortest_series(factors))
         full = weights.over(years) == 1
         # An autoregression loses the equations that lean on a year without weight, too.
@@ -146,7 +149,7 @@ def _check_years(settings: FitSettings, reference: Experience, books: Sequence[E
             raise InputError(
                 f"{name}: the years {years} are too few, as {settings.model} with process {process.name} needs at "
                 f"least {fewest} years{'' if full.all() else ' of full weight'}. Widen the {setting}, or supply "
-                "a longer history."
+                f"a longer history{fewer}."
             )
 
     period, factors = REFERENCE_PROCESSES[settings.reference_process], family.reference.factors
@@ -154,11 +157,7 @@ def _check_years(settings: FitSettings, reference: Experience, books: Sequence[E
     check(reference.name, settings.trend_years or reference.years, period, factors, FEWEST_BOOK_YEARS, "trend years")
     if books:
         fewest = FEWEST_BOOK_YEARS + factors * has_correlated_errors(settings)
-        check(
-            books[0].name,
-            books[0].years,
-            book_process(settings),
-            family.book.factors * len(books),
-            fewest,
-            "book years",
-        )
+        process, width = book_process(settings), family.book.factors * len(books)
+        fewer = ", or characterise the book by fewer groups" if len(books) > 1 else ""
+        check(books[0].name, books[0].years, process, width, fewest, "book years", fewer)
+        check(books[0].name, book_trend_years(settings, books[0].years), process, width, fewest, "trend years")

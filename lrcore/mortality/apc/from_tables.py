@@ -12,9 +12,11 @@ from lrcore.errors import InputError
 from lrcore.mortality.apc.block import STORED_SETTINGS, parameter_rows
 from lrcore.mortality.apc.fit import Fit, fit
 from lrcore.mortality.apc.model import ApcModel
+from lrcore.mortality.apc.specification import ALIASES, FAMILIES
 from lrcore.settings.declaration import Pairs, spoken
 from lrcore.settings.fit import PROJECTION_ONLY, FitSettings
 from lrcore.settings.study import Settings
+from lrcore.values import name_key
 
 Sources = Sequence[Path | Table]
 
@@ -34,6 +36,12 @@ def read_books(sources: Sources, settings: FitSettings) -> list[Experience]:
     if settings.group:
         raise InputError("The settings 'group' and 'characterisation' both choose from the book data. Clear one.")
     return [read_book(sources, settings.sex, group) for group, _ in settings.characterisation.shares]
+
+
+def family_named(cell: object) -> str | None:
+    """The model whose name or abbreviation the cell holds, if any."""
+    names = {name: name for name in FAMILIES} | ALIASES
+    return {name_key(key): name for key, name in names.items()}.get(name_key(cell))
 
 
 def settings_with(pairs: Pairs, **fixed: object) -> Settings:

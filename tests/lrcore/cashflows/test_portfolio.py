@@ -117,3 +117,11 @@ def test_key_q_forwards_are_at_ages_70_to_85_and_a_range_of_terms_is_a_strip():
 def test_a_faulty_table_is_named_by_row(plan, instruments, message):
     with pytest.raises(InputError, match=message):
         read_portfolio(plan, instruments, Settings())
+
+
+def test_the_setting_lives_scales_an_infinite_row():
+    assert read_portfolio([["age", "lives"], [65, "infinite"]], None, Settings(lives=1000)).plan.lives == 1000
+
+
+def test_a_rows_start_age_of_0_overrides_the_setting():
+    assert valued([["age", "start age"], [65, 0]], start_age=70).central_flows[0] == pytest.approx(0.9)

@@ -9,7 +9,7 @@ from lrcore.data.simulated import simulated_experience
 from lrcore.hedging import selection
 from lrcore.hedging.matching import key_q_durations
 from lrcore.hedging.measures import risks
-from lrcore.hedging.optimise import Bounds, optimal_weights
+from lrcore.hedging.optimise import Bounds, optimal_weights, weight_errors
 from lrcore.hedging.position import Position
 from tests.support import altered
 
@@ -147,6 +147,10 @@ def test_an_overfitted_hedge_is_warned_of():
     [
         ({"strategy": "key-q-duration"}, "q-forwards only"),
         ({"strategy": "one-to-one", "hedge": "q-forwards"}, "swaps, bonds and S-forwards only"),
+        ({"strategy": "one-to-one", "instruments": [["type"], ["swap"], ["s-forward"]]}, "same payments twice"),
+        ({"strategy": "cash-flow", "closure": "yes", "term": 55}, "year 55 pays almost nothing"),
+        ({"strategy": "wrong-model", "wrong_model": "M7-M5"}, "the model itself"),
+        ({"contracts": 1, "instruments": [["type", "lower"], ["swap", 1], ["bond", 1]]}, "rule out a notional of 0"),
         ({"contracts": 2}, "only 1 instruments"),
         ({"instruments": [["type", "age"], ["swap", 80]]}, "Swap, age 80, 25 years: .*covers ages 60-89"),
         ({"plan": [["age", "lives"], [55, 10], [65, 10]]}, "The plan: Age 55"),
@@ -156,3 +160,32 @@ def test_an_overfitted_hedge_is_warned_of():
 def test_a_strategy_or_instrument_that_cannot_work_says_why(arguments, message):
     with pytest.raises(InputError, match=message):
         study(**arguments)
+
+
+@pytest.mark.parametrize("most_subsets", [0, 100])
+def test_picking_contracts_keeps_one_whose_bounds_rule_out_zero(most_subsets, monkeypatch):
+    monkeypatch.setattr(selection, "_MOST_SUBSETS", most_subsets)
+    rows = [["type", "term", "lower", "upper"], ["swap", 25], ["swap", 20], ["q-forward", 1, 0.5, 0.5]]
+    assert study(instruments=rows, contracts=2).hedge_ratio == pytest.approx([1, 0, 0.5], abs=0.1)
+
+
+def test_a_hedge_that_adds_risk_is_warned_of():
+    done = study(instruments=[["type", "lower"], ["swap", 3]])
+    assert any("raise the variance" in warning for warning in done.warnings)
+
+
+def test_rounding_error_in_a_riskless_instrument_earns_no_notional():
+    liability, noise = np.random.default_rng(1).normal(size=(2, 200))
+    assert optimal_weights(Position.about(liability, 11.3 + 2e-15 * noise[:, None]), "sd", 0.995) == [0]
+
+
+def test_a_resample_without_a_minimum_loses_only_the_standard_error():
+    # Only the first scenario stops the notional from growing for ever.
+    position = Position(np.arange(20.0), np.array([[-1.0], *[[2.0]] * 9, *[[1.0]] * 10]))
+    assert optimal_weights(position, "expected-shortfall", 0.99) == pytest.approx([9.5])
+    assert np.isnan(weight_errors(position, "expected-shortfall", 0.99, 1)).all()
+
+
+def test_the_last_seed_has_fresh_scenarios_too():
+    done = study(seed=10**15, scenarios=20)
+    assert done.fresh_reduction["sd"].unhedged != done.risk_reduction["sd"].unhedged

@@ -305,3 +305,20 @@ def test_iceland_runs_as_a_small_book(model, shared):
 def test_unusable_options_are_named(options, message):
     with pytest.raises(InputError, match=message):
         fit(REFERENCE, BOOK, Settings(**options))
+
+
+def test_a_book_with_its_own_drift_takes_it_from_the_trend_years():
+    book = fit(REFERENCE, BOOK, Settings(model="Carter-Lee", trend_years="2010-2019")).model.book
+    assert book.process.constant == pytest.approx((book.effects.kappa[-1] - book.effects.kappa[-10]) / 9)
+    with pytest.raises(InputError, match="miss the book years"):
+        fit(REFERENCE, BOOK, Settings(model="Carter-Lee", trend_years="1985-1999"))
+
+
+def test_settings_that_a_model_cannot_use_are_warned_of():
+    warnings = fit(REFERENCE, None, Settings(model="CBD", corner_cohorts=3, book_process="rw")).warnings
+    assert [w.split("'")[1] for w in warnings if "plays no part" in w] == ["corner cohorts", "book process"]
+
+
+def test_a_block_with_few_cohorts_left_is_read_back():
+    fitted = fit(REFERENCE, None, Settings(model="M6", reference_years="2010-2019", corner_cohorts=11))
+    assert survival(read_model(fit_rows(fitted))) == pytest.approx(survival(fitted.model))

@@ -124,3 +124,9 @@ def test_report_pattern_bucket_swaps_help_an_open_plan(reduction):
     plan = [["age", "lives", "entrants"], [60, 1400, 1400], *([age, 1000, None] for age in range(61, 90))]
     one, buckets = reduction({}, {"hedge": "bucket-swaps"}, plan=plan, group=3, age=60, term=30)
     assert buckets > one + 0.1
+
+
+def test_a_single_population_model_is_swept_without_book_data():
+    settings = Settings(model="CBD", simulation="parametric", **QUICK)
+    (result,) = run_sweep(simulated_experience()[0], [], [{"lives": "infinite"}], settings)
+    assert result.risk_reduction["sd"].share == pytest.approx(1)

@@ -133,3 +133,8 @@ def test_hedging_works_on_scenarios_from_elsewhere():
 def test_bad_input_is_a_value_error_that_names_the_cause(call, message, model, data):
     with pytest.raises(ValueError, match=message):
         call(model, data)
+
+
+def test_a_simulation_takes_the_abbreviations_that_a_fit_does(data):
+    short, full = (LR_SIMULATE(name, PLAN, "swap", PARAMETRIC, *data) for name in ("M5", "CBD"))
+    assert short == full

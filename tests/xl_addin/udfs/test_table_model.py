@@ -96,3 +96,8 @@ def test_simulation_has_only_sampling_risk_and_says_so():
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_jumps_are_refused_rather_than_ignored():
+    with pytest.raises(InputError, match="need an age-period-cohort model"):
+        LR_SIMULATE(LR_TABLE_MODEL(TABLE), [["age"], [60]], "swap", [["jumps", "yes"]])
