@@ -2,13 +2,12 @@
 
 import functools
 import os
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
-from typing import Any, TypeVar
+from contextlib import AbstractContextManager, nullcontext
+from typing import TypeVar
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import threadpool_limits
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -32,33 +31,11 @@ def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
         pool.shutdown(cancel_futures=True)
 
 
-class _SerialLinearAlgebra:
-    """The limit is the whole process's, so it is lifted only when the last thread that wants it is done."""
-
-    def __init__(self) -> None:
-        self._lock, self._users = threading.Lock(), 0
-        self._limit: Any = None
-
-    @functools.cached_property
-    def _libraries(self) -> Any:
-        return ThreadpoolController()
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._users:
-                self._limit = self._libraries.limit(limits=1, user_api="blas")
-            self._users += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if not self._users:
-                self._limit.restore_original_limits()
-
-
-_SERIAL = _SerialLinearAlgebra()
-
-
+@functools.cache
 def serial_linear_algebra() -> AbstractContextManager[None]:
-    """One BLAS thread: faster on matrices this small, and the last digit no longer depends on the cores."""
-    return _SERIAL
+    """One BLAS thread: faster on matrices this small, and the last digit no longer depends on the cores.
+
+    The limit is the whole process's, so it is never lifted: another thread may be relying on it.
+    """
+    threadpool_limits(limits=1, user_api="blas")
+    return nullcontext()

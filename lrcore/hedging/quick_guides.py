@@ -53,7 +53,7 @@ _SIMULATION = _coded("The method of simulation.", ("residual", "parametric"), {"
 _STRUCTURAL = _coded(
     "Whether structural changes, alike in both populations, are allowed for.",
     ("no", "yes"),
-    {"false": "no", "true": "yes", "0": "no"},
+    {"false": "no", "true": "yes"},
 )
 _RANK = whole("", 0, 10, unset="no qualitative score")
 

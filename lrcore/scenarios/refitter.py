@@ -34,9 +34,13 @@ class Refitter:
         self._layout = Layout(
             *predictor.bounds, older_cohorts, predictor.years.size, predictor.ages.size, problem.link.code
         )
+        # Pseudo deaths are drawn on the data's own scale and weighted afterwards, as the real ones were.
+        self._weights = None if np.isin(fit.weights, (0, 1)).all() else fit.weights
+        scale = np.where(fit.weights > 0, fit.weights, 1.0)
+        self._observed, self._expected = problem.deaths / scale, fit.expected_deaths / scale
         # Poisson residuals whatever the link, since those are what the kernel inverts.
-        sizes = np.sqrt(poisson_deviances(problem.deaths, fit.expected_deaths))
-        self._residuals = (np.sign(problem.deaths - fit.expected_deaths) * sizes)[problem.exposures > 0]
+        sizes = np.sqrt(poisson_deviances(self._observed, self._expected))
+        self._residuals = (np.sign(self._observed - self._expected) * sizes)[fit.weights == 1]
         if not by_least_squares:
             free = predictor.free_directions
             inverse = free @ np.linalg.solve(problem.information(fit.parameters), free.T)
@@ -44,16 +48,18 @@ class Refitter:
 
     def resampled_deaths(self, generator: np.random.Generator, count: int) -> Floats:
         """The dispersion that standardises a residual cancels when it is inverted, so it is left out."""
-        expected = self.fit.expected_deaths
+        expected = self._expected
         draws = generator.bit_generator.random_raw((count, (expected.size + 1) // 2)).view(np.uint32)
         deaths = np.empty((count, *expected.shape))
         pseudo_deaths(draws, self._residuals, expected.ravel(), deaths.reshape(count, -1))
-        return deaths
+        return self._weighted(deaths)
 
     def poisson_deaths(self, generator: np.random.Generator, count: int) -> Floats:
         """With the observed deaths as the mean (Brouhns et al., 2005)."""
-        observed = self.fit.problem.deaths
-        return generator.poisson(observed, (count, *observed.shape)).astype(np.float64)
+        return self._weighted(generator.poisson(self._observed, (count, *self._observed.shape)).astype(np.float64))
+
+    def _weighted(self, deaths: Floats) -> Floats:
+        return deaths if self._weights is None else deaths * self._weights
 
     def refit(self, deaths: Floats, offsets: Floats | None = None, betas: Floats | None = None) -> Refits:
         """`offsets` and `betas` replace the base fit's, for a book whose reference was refitted too."""

@@ -1,9 +1,12 @@
 """What a user should know of a fit before relying on it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from lrcore.data import Experience
 from lrcore.mortality.apc.model import ApcModel
+from lrcore.mortality.apc.predictor import Effects
 from lrcore.mortality.apc.years import PANDEMIC
 from lrcore.settings.assignments import YearWeights
 from lrcore.settings.declaration import spoken
@@ -16,6 +19,7 @@ DIRECT_MODELLING_LIVES = 25_000
 DIRECT_MODELLING_YEARS = 8
 # Robust standard deviations by which a year's change must stand out (Iglewicz and Hoaglin, 1993).
 _OUTLYING = 3.5
+_YOUNGEST_CLOSURE = 85
 
 
 def stationarity_warnings(model: ApcModel) -> list[str]:
@@ -91,18 +95,34 @@ def size_warnings(book: Experience) -> list[str]:
     return [] if _size(book)[1] else [modelling_advice(book)]
 
 
+def closure_warnings(model: ApcModel) -> list[str]:
+    if not model.settings.closure or model.ages.last >= _YOUNGEST_CLOSURE:
+        return []
+    return [
+        f"Mortality above age {model.ages.last} comes from the closure, which is meant for the oldest ages. "
+        f"Fit ages up to {_YOUNGEST_CLOSURE} or more."
+    ]
+
+
+def _jumps(effects: Effects) -> Iterator[int]:
+    changes = np.diff(effects.predictor().mean(axis=1))
+    changes -= np.median(changes)
+    # A short series' spread is itself uncertain, and chance alone would often stand out from it.
+    limit = _OUTLYING * (1 + 10 / len(changes)) * 1.4826 * np.median(np.abs(changes))
+    unusual = np.abs(changes) > limit + 1e-6
+    for step in np.flatnonzero(unusual):
+        # The step back from a spike marks the same year, not the next.
+        if not (step and unusual[step - 1] and changes[step] * changes[step - 1] < 0):
+            yield effects.years.first + int(step) + 1
+
+
 def outlier_warnings(model: ApcModel) -> list[str]:
     """Pandemic years, and any other whose level jumps, that have full weight."""
     years = model.reference.years
     weights = dict(zip(years.values, (model.settings.year_weights or YearWeights()).over(years), strict=True))
-    changes = np.diff(model.reference.predictor().mean(axis=1))
-    changes -= np.median(changes)
-    unusual = np.abs(changes) > _OUTLYING * 1.4826 * np.median(np.abs(changes)) + 1e-6
-    outlying = set()
-    for step in np.flatnonzero(unusual):
-        # The step back from a spike marks the same year, not the next.
-        if not (step and unusual[step - 1] and changes[step] * changes[step - 1] < 0):
-            outlying.add(years.first + int(step) + 1)
+    outlying = {
+        year for effects in (model.reference, *(model.book.groups if model.book else ())) for year in _jumps(effects)
+    }
     pandemic = [year for year in PANDEMIC.values if weights.get(year) == 1]
     others = sorted(year for year in outlying if weights[year] == 1 and year not in pandemic)
     return [

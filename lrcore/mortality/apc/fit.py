@@ -64,6 +64,7 @@ class Fit:
             *(warning for book in self.books for warning in cautions.size_warnings(book.data)),
             *(["The book data equals the reference data, so the two are one population."] if same else []),
             *cautions.outlier_warnings(self.model),
+            *cautions.closure_warnings(self.model),
             *self.improvement.warnings(self.model.name),
         )
 

@@ -322,3 +322,18 @@ def test_settings_that_a_model_cannot_use_are_warned_of():
 def test_a_block_with_few_cohorts_left_is_read_back():
     fitted = fit(REFERENCE, None, Settings(model="M6", reference_years="2010-2019", corner_cohorts=11))
     assert survival(read_model(fit_rows(fitted))) == pytest.approx(survival(fitted.model))
+
+
+def test_an_outlying_year_in_the_book_alone_is_named():
+    assert any("full weight to 2010" in warning for warning in fit(REFERENCE, shocked(BOOK, 2010, 1.3)).warnings)
+
+
+def test_closure_from_a_young_age_is_warned_of():
+    assert any("above age 69" in w for w in fit(REFERENCE, None, Settings(ages="60-69", closure="yes")).warnings)
+
+
+@pytest.mark.parametrize("draw", [Refitter.resampled_deaths, Refitter.poisson_deaths])
+def test_a_lightly_weighted_year_is_no_noisier_in_the_bootstrap(draw):
+    base = fit(REFERENCE, None, Settings(year_weights="2019=0.1%")).reference
+    totals = draw(Refitter(base), np.random.default_rng(1), 400)[:, -1].sum(axis=1) / 0.001
+    assert totals.var() == pytest.approx(base.data.deaths[-1].sum(), rel=0.25)
