@@ -16,6 +16,7 @@ from lrcore.arrays import Flags, Floats
 from lrcore.errors import InputError
 from lrcore.parallel import in_parallel, serial_linear_algebra
 from lrcore.scenarios.streams import batches, stream
+from lrcore.timeseries.autoregression import cholesky
 
 Real = Floats | float
 
@@ -145,7 +146,7 @@ class Factors:
         drifts, correlation = self.drifts, self._correlation
         cross = correlation * growth_integral(drifts, 1.0)
         own = correlation * growth_product_integral(drifts[:, None], drifts, 1.0)
-        root = _semidefinite_root(np.block([[correlation, cross], [cross.T, own]]))
+        root = cholesky(np.block([[correlation, cross], [cross.T, own]]))
         increments, integrals = np.split(root * np.tile(self.volatilities, 2)[:, None], 2)
         return np.vstack([increments + drifts[:, None] * integrals, integrals])
 
@@ -156,16 +157,6 @@ class Factors:
     def _weighted_covariance(self, weights: Real) -> Floats:
         each = np.broadcast_to(weights, self.values.shape)
         return self.covariance * np.outer(each, each)
-
-
-def _semidefinite_root(matrix: Floats) -> Floats:
-    """Cholesky's factor, allowing the zero pivots that a correlation of 1 brings and LAPACK refuses."""
-    root = np.zeros(matrix.shape)
-    for j in range(len(matrix)):
-        column = matrix[j:, j] - root[j:, :j] @ root[j, :j]
-        if column[0] > 1e-14 * matrix[j, j]:
-            root[j:, j] = column / math.sqrt(column[0])
-    return root
 
 
 class Paths(NamedTuple):

@@ -124,7 +124,9 @@ class ScaledOutlook(Simulated):
     def paths(self) -> Floats:
         assert isinstance(self.model, Simulating)
         scenarios = self.model.scenarios(self.cohort.term, self.sampling.count, self.sampling.seed)
-        paths = np.cumprod(1 - scenarios.simulated.death_probabilities(self.cohort, "reference"), axis=1)
-        terms = np.arange(1.0, self.cohort.term + 1)
-        target = self.model.survival(self.cohort.age, terms, "reference", self.risk_premium)
-        return paths * (target / np.maximum(paths.mean(axis=0), 1e-300))
+        return np.cumprod(1 - scenarios.simulated.death_probabilities(self.cohort, "reference"), axis=1)
+
+    def _at(self, term: float) -> Floats:
+        index = super()._at(term)
+        target = self.model.survival(self.cohort.age, np.array([term]), "reference", self.risk_premium)
+        return np.maximum(index * (target / index.mean()), 1e-300)

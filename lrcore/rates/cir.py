@@ -4,7 +4,7 @@ Li et al. (2017), section 5.2.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,19 +42,51 @@ class Cir:
         return np.exp(2 * self.k * self.theta / self.sigma**2 * level - loading * self.r0)
 
     def simulate_discount(self, horizon: int, count: int, seed: int) -> Floats:
-        """Each month's rate is drawn from its exact law, and the months are joined by the trapezium rule."""
+        return self._simulate(horizon, count, seed)[1]
+
+    def _simulate(self, horizon: int, count: int, seed: int) -> tuple[Floats, Floats]:
+        """The short rate today and at each year's end (year, scenario), and the discount factors (scenario, year).
+
+        Each month's rate is drawn from its exact law, and the months are joined by the trapezium rule.
+        """
         decay = math.exp(-self.k / _STEPS_A_YEAR)
         unit, freedom = self.sigma**2 * (1 - decay) / (4 * self.k), 4 * self.k * self.theta / self.sigma**2
 
-        def paths(batch: int) -> Floats:
+        def paths(batch: int) -> tuple[Floats, Floats]:
             generator = stream(seed, NAME, batch)
             rates = np.full((horizon * _STEPS_A_YEAR + 1, _BATCH), float(self.r0))
             for step in range(1, len(rates)):
                 rates[step] = unit * generator.noncentral_chisquare(freedom, rates[step - 1] * decay / unit)
             integral = np.cumsum(rates[1:] + rates[:-1], axis=0) / (2 * _STEPS_A_YEAR)
-            return np.exp(-integral[_STEPS_A_YEAR - 1 :: _STEPS_A_YEAR].T)
+            return rates[::_STEPS_A_YEAR].copy(), np.exp(-integral[_STEPS_A_YEAR - 1 :: _STEPS_A_YEAR].T)
 
-        return np.ascontiguousarray(np.concatenate(list(in_parallel(paths, batches(count, _BATCH))))[:count])
+        short_rates, discount = zip(*in_parallel(paths, batches(count, _BATCH)), strict=True)
+        return np.hstack(short_rates)[:, :count], np.ascontiguousarray(np.concatenate(discount)[:count])
+
+
+@dataclass(frozen=True, eq=False)
+class CirPaths:
+    """The scenarios of Cir.simulate_discount, with the short rate at the end of each year: (year, scenario)."""
+
+    model: Cir
+    short_rates: Floats
+    discount: Floats
+
+    @classmethod
+    def simulate(cls, model: Cir, horizon: int, count: int, seed: int) -> "CirPaths":
+        return cls(model, *model._simulate(horizon, count, seed))
+
+    def prices(self, year: int, terms: int) -> Floats:
+        return self._prices(self.short_rates[year], terms)
+
+    def central_prices(self, year: int, terms: int) -> Floats:
+        model = self.model
+        return self._prices(np.array([model.theta + (model.r0 - model.theta) * math.exp(-model.k * year)]), terms)
+
+    def _prices(self, short_rates: Floats, terms: int) -> Floats:
+        # A log price is linear in the short rate, so two curves give them all.
+        low, high = (np.log(replace(self.model, r0=r0).discount(np.arange(1.0, terms + 1))) for r0 in (0, 0.5))
+        return np.exp(low[:, None] + 2 * np.outer(high - low, short_rates))
 
 
 def read_cir(block: Block) -> Cir:

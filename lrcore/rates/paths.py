@@ -8,8 +8,7 @@ import numpy as np
 
 from lrcore.arrays import Floats
 from lrcore.errors import InputError
-from lrcore.rates.cir import Cir
-from lrcore.rates.cir_paths import CirPaths
+from lrcore.rates.cir import Cir, CirPaths
 from lrcore.rates.curves import FlatRate, RateModel, Rates
 from lrcore.rates.nelson_siegel import NelsonSiegel, simulate
 from lrcore.rates.vasicek import Vasicek
@@ -83,8 +82,12 @@ def paired_paths(
 ) -> tuple[RatePaths, RatePaths]:
     """Two rate models move together by `correlations`: one for all factors, or one for each."""
     if first is second:
+        if correlations is not None and np.any(correlations != 1):
+            raise InputError("Both sets of rates are the same, so they move as one. Clear rate correlation.")
         return (rate_paths(first, horizon, count, seed),) * 2
     if not (isinstance(first, RateModel) and isinstance(second, RateModel)):
+        if correlations is not None and np.any(correlations):
+            raise InputError("A rate correlation needs two sets of random rates. Clear it, or give two rate models.")
         return rate_paths(first, horizon, count, seed), rate_paths(second, horizon, count, seed)
     if isinstance(first, Cir) or isinstance(second, Cir):
         if correlations is None or np.any(correlations):

@@ -14,13 +14,15 @@ from lrcore.parallel import serial_linear_algebra
 # Takes parameter vectors in rows; gives a log-likelihood for each.
 Likelihood = Callable[[Floats], Floats]
 
-_CLIMBS, _NEWTON_STEPS = 6, 2
+_CLIMBS, _NEWTON_STEPS = 6, 12
 # The gains at which a climb stops: one that only compares peaks, and one that finishes the highest.
-_ROUGH, _FINE = 1e-3, 1e-8
+_ROUGH, _FINE = 2e-2, 1e-8
 # Converged means that a Newton step promises less log-likelihood than this.
 _TOLERANCE = 1e-3
 # Difference steps, in units that move the log-likelihood by about one half.
 _ONE_SIDED_STEP, _SLOPE_STEP, _CURVATURE_STEP = 1e-4, 1e-3, 2e-2
+# A Newton step of fewer standard errors than this is rounding noise.
+_SETTLED = 1e-7
 
 
 @dataclass(frozen=True)
@@ -102,21 +104,22 @@ class _Search:
         start = np.clip(start, self._lowest, self._highest)
         units = self._units(start)
 
-        def slope(move: Floats) -> Floats:
+        def depth_and_slope(move: Floats) -> tuple[float, Floats]:
             if least_gain >= _ROUGH:
                 # One-sided differences cost half as much, and are close enough to tell peaks apart.
                 steps = np.vstack([np.zeros(len(move)), self._axes * _ONE_SIDED_STEP])
                 heights = self.heights(start + (move + steps) * units)
-                return (heights[0] - heights[1:]) / _ONE_SIDED_STEP
-            return -self._slope(start + move * units, self._axes * units)[1]
+                return -heights[0], (heights[0] - heights[1:]) / _ONE_SIDED_STEP
+            here, slope = self._slope(start + move * units, self._axes * units)
+            return -here, -slope
 
         with warnings.catch_warnings():
             # Older SciPy warns when it rounds a step back inside the bounds.
             warnings.simplefilter("ignore", RuntimeWarning)
             result = scipy.optimize.minimize(
-                lambda move: -self.heights((start + move * units)[None])[0],
+                depth_and_slope,
                 np.zeros(len(start)),
-                jac=slope,
+                jac=True,
                 method="SLSQP",
                 bounds=np.column_stack([self._lowest - start, self._highest - start]) / units[:, None],
                 options={"maxiter": 250, "ftol": least_gain},
@@ -135,21 +138,35 @@ class _Search:
         covariance = np.linalg.inv(information)
         if slope @ covariance @ slope / 2 > _TOLERANCE:
             return None
-        # Newton steps pin the peak down, so that the answer does not depend on the route taken to it.
-        for _ in range(_NEWTON_STEPS):
-            moved = np.clip(point + covariance @ slope @ axes, self._lowest, self._highest)
-            height, slope = self._slope(moved, axes)
-            if height < here - _TOLERANCE / 1000:
-                break
-            point, here = moved, height
-        values, errors = self.values(point), np.full(len(point), np.nan)
-        errors[free] = np.sqrt(np.diag(covariance)) * units[free]
-        return Peak(values, errors * np.where(self._logged, values, 1), here)
+        return self._polished(point, np.linalg.cholesky(covariance).T @ axes, free)
 
-    def _slope(self, point: Floats, axes: Floats) -> tuple[float, Floats]:
+    def _polished(self, point: Floats, axes: Floats, free: Flags) -> Peak | None:
+        """Newton steps, so that the answer depends neither on the route taken to it nor on the computer.
+
+        `axes` are uncorrelated and one standard error long. Along them wide differences stay accurate, and so the
+        likelihood's rounding errors hardly count, even where it is nearly flat.
+        """
+        for _ in range(_NEWTON_STEPS):
+            information = self._information(point, axes)
+            if np.linalg.eigvalsh(information)[0] <= 0:
+                return None
+            axes = np.linalg.cholesky(np.linalg.inv(information)).T @ axes
+            (here, near), (_, far) = (self._slope(point, axes, k * _CURVATURE_STEP) for k in (0.5, 1))
+            # Richardson's extrapolation.
+            step = (4 * near - far) / 3
+            moved = np.clip(point + step @ axes, self._lowest, self._highest)
+            if self.heights(moved[None])[0] < here - _TOLERANCE / 1000:
+                break
+            point = moved
+            if np.abs(step).max() < _SETTLED:
+                break
+        values, errors = self.values(point), np.where(free, np.linalg.norm(axes, axis=0), np.nan)
+        return Peak(values, errors * np.where(self._logged, values, 1), float(self.heights(point[None])[0]))
+
+    def _slope(self, point: Floats, axes: Floats, step: float = _SLOPE_STEP) -> tuple[float, Floats]:
         """The height, and its slope along each row of `axes`."""
-        here, ahead, behind = self._around(point, axes * _SLOPE_STEP)
-        return here, (ahead - behind) / (2 * _SLOPE_STEP)
+        here, ahead, behind = self._around(point, axes * step)
+        return here, (ahead - behind) / (2 * step)
 
     def _onto_limits(self, point: Floats) -> tuple[Floats, Flags]:
         """A variance that is better as nothing only creeps towards its limit, so it is put there."""

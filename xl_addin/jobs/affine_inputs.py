@@ -45,7 +45,6 @@ def data_note(seen: Observations) -> str:
 
 
 def affine_figures(fit: AffineFit) -> dict[str, Any]:
-    """Without the standard errors, whose later digits differ from one computer to another."""
     names = [parameter.name.replace(" ", "_") for parameter in PARAMETERS]
     observed, modelled = fit.correlations
     return {

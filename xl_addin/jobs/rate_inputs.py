@@ -1,11 +1,13 @@
 """Rates that a job takes either from a setting or from a table of yields."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+from lrcore.arrays import Floats
 from lrcore.data import YieldHistory, read_yields
 from lrcore.errors import InputError
 from lrcore.rates.basis import RateBasis
+from lrcore.rates.nelson_siegel import FACTORS
 from lrcore.settings.declaration import spoken
 from lrcore.settings.index_hedges import InflationIndexSettings, MultiCountrySettings
 from xl_addin.jobs.job import DataInput, SourcedRows, Sources
@@ -28,7 +30,13 @@ class RateInput:
         if typed is not None and self.table.name in sources:
             raise InputError(f"Both the {name} and the setting '{spoken(self.setting)}' are given. Clear one.")
         if typed is not None:
-            return RateBasis.typed(typed)
+            idle = [] if any(key.endswith("yields") for key in sources) else ["rate_years", "curve"]
+            warnings = tuple(
+                f"The setting '{spoken(key)}' has no effect without a table of yields."
+                for key in idle
+                if getattr(settings, key) is not None
+            )
+            return replace(RateBasis.typed(typed), warnings=warnings)
         if self.table.name not in sources:
             raise InputError(f"Rates are missing. Give the {name}, or set {spoken(self.setting)} to a rate such as 3%.")
         history = read_yields(sources[self.table.name], self.table.sheet, settings.curve)
@@ -42,6 +50,14 @@ class RateInput:
 def rate_input(setting: str, name: str, whose: str) -> RateInput:
     help = f"{whose}: a history to fit, or one date's curve. Treasury, FRED, RBA and EIOPA files are read as they come."
     return RateInput(setting, DataInput(name, spoken(name).capitalize(), help, _HEADINGS, False, _MOST_FILES))
+
+
+def correlation_note(correlations: Floats | None) -> str:
+    """A sentence to append, if two rate models are simulated together."""
+    if correlations is None:
+        return ""
+    figures = ", ".join(f"{name} {value:.2f}" for name, value in zip(FACTORS, correlations, strict=True))
+    return f" Correlations between the two sets of rates: {figures}."
 
 
 def rate_figures(basis: RateBasis) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from lrcore.blocks import BlockRows
 from lrcore.data import Table, read_yields
 from lrcore.data.dates import read_dates
 from lrcore.data.table import Column
+from lrcore.data.yields_layouts import eiopa_header
 from lrcore.errors import InputError
 from lrcore.rates.basis import last_curve
 from lrcore.rates.curves import Rates
@@ -71,6 +72,8 @@ def LR_ZERO_CURVE(
 
     Pass the result to other functions as their rates.
     """
+    if curve is not None and eiopa_header(history) is None:
+        raise InputError("curve picks a country from an EIOPA sheet, and this history is not one. Leave it empty.")
     yields = read_yields([history], "Yields", curve)
     if yields.warnings:
         # A curve has no row for a warning, and must not rest on an unspoken assumption.

@@ -1,5 +1,6 @@
 """Kalman-filter maximum likelihood of the joint affine model. docs/multi-country.md states the equations."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from lrcore.arrays import Floats
 from lrcore.errors import FitError, InputError
-from lrcore.gaussian import growth, growth_product_integral
+from lrcore.gaussian import growth
 from lrcore.mortality.affine.model import FACTORS, WEIGHTS, JointAffine
 from lrcore.mortality.affine.observations import Observations
 from lrcore.mortality.model import Population
@@ -28,25 +29,42 @@ PARAMETERS = (
 # The first curve's factors are all but unknown: this is several times any force of mortality at a starting age.
 _FIRST_SPREAD = 0.1
 # The likelihood has a peak for each way of sharing out the rise with age between common and local factors.
-_STARTING_PHIS = ((-0.11, -0.05), (-0.11, 0.03), (-0.09, -0.14), (-0.13, -0.09), (-0.05, -0.11), (0.03, -0.11))
+_STARTING_PHIS = tuple(
+    (common, *local)
+    for common in (-0.18, -0.1, -0.05, 0.04)
+    for local in ((-0.12, -0.12), (-0.06, -0.06), (0.04, 0.04), (-0.11, -0.18), (-0.1, 0.08), (0.08, -0.1))
+)
+# The fit chooses among this many of the highest peaks. Heights closer than _SAME_PEAK count as one peak.
+_LEADERS, _ROUNDS, _SAME_PEAK = 3, 4, 1.0
 _REMEDY = "Try other ages, years or the other basis; a small book may be too noisy for this model."
 _NOTABLE_NEGATIVE_CHANCE, _POOR_SURVIVAL_FIT = 0.05, 0.03
 _CORRELATION_TERM, _FEWEST_CHANGES, _NOTABLE_CORRELATION_GAP = 20, 8, 0.25
 # Years lived under the model over those under the latest year's death rates.
 _CREDIBLE_LIFETIME = (0.95, 1.2)
+# Gauss points from -1 to 1: exact to rounding over a year, for any phi within the limits.
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(6)
+# The height and the place of a climb's end.
+_Top = tuple[float, Floats]
 
 
 def state_space(curves: int, ages: int, values: Floats) -> StateSpace:
     """For each row of `values`, in the order of PARAMETERS. The series are the reference's terms, then the book's."""
-    phi, sigma, speeds, constant, rising, rate, ratio = np.split(values, [3, 6, 9, 10, 11, 12], axis=1)
+    phi, sigma, speeds = values[:, :3], values[:, 3:6], values[:, 6:9]
+    constant, rising, rate, ratio = values.T[9:, :, None]
     terms = np.arange(1.0, ages + 1)
-    drifts, column = -phi[:, None], terms[:, None]
-    slopes = growth(drifts, column) / column
-    convexity = sigma[:, None] ** 2 * growth_product_integral(drifts, drifts, column) / (2 * column)
+    # A search spends its time here, so the squared loadings are integrated a year at a time, and not in closed form.
+    drifts = -phi[..., None]
+    loadings = growth(drifts, np.arange(ages + 1.0))
+    before, first_year = loadings[..., :-1], growth(drifts, (_NODES + 1) / 2)
+    weights = _NODE_WEIGHTS[:, None] / 2
+    pace, mean, mean_square = 1 + drifts * before, first_year @ weights, first_year**2 @ weights
+    squares = np.cumsum(before * (before + 2 * pace * mean) + pace**2 * mean_square, axis=-1)
+    slopes = (loadings[..., 1:] / terms).transpose(0, 2, 1)
+    convexity = (sigma[..., None] ** 2 * squares / (2 * terms)).transpose(0, 2, 1)
     variances = constant**2 + rising**2 * np.cumsum(np.exp(rate * (terms - ages)), axis=1) / terms
     return StateSpace.of(
-        np.hstack([slopes * weights for weights in WEIGHTS.values()]),
-        np.hstack([-convexity @ weights for weights in WEIGHTS.values()]),
+        np.hstack([slopes * own for own in WEIGHTS.values()]),
+        np.hstack([-convexity @ own for own in WEIGHTS.values()]),
         np.hstack([variances, variances * ratio**2]),
         reverting(np.ones(curves - 1), speeds, np.zeros(phi.shape), sigma, np.full(phi.shape, _FIRST_SPREAD**2)),
     )
@@ -57,7 +75,7 @@ class AffineFit:
     """`factors` are each curve's at the first age, given the data up to that curve; `fitted` are its forces.
 
     A local factor is NaN until its population's data starts. `passed_over` is how much higher the likelihood was at
-    a peak whose survival curve turned upward.
+    a peak that was not credible.
     """
 
     observations: Observations
@@ -157,8 +175,9 @@ class AffineFit:
         doubts = [doubt for population in WEIGHTS for doubt in self._doubts(population)]
         if self.passed_over > 1:
             found.append(
-                f"The joint affine log-likelihood has a peak {self.passed_over:,.0f} higher, but its survival curve "
-                "turns upward, so the best credible one found is used. Check the result with other ages or years."
+                f"The joint affine log-likelihood has a peak {self.passed_over:,.0f} higher, but there survival turns "
+                "upward or the force of mortality is often negative, so the best credible one found is used. Check "
+                "the result with other ages or years."
             )
         observed, modelled = self.correlations
         if abs(observed - modelled) > _NOTABLE_CORRELATION_GAP:
@@ -204,17 +223,26 @@ def fit_affine(observations: Observations) -> AffineFit:
     def likelihood(values: Floats) -> Floats:
         return state_space(len(forces), ages.size, values).filter(data)[0]
 
-    def credible(tops: list[tuple[float, Floats]]) -> Floats:
-        for height, values in tops:
-            if AffineFit.at(observations, Peak(values, 0 * values, height)).survival_falls:
-                return values
-        raise incredible
+    def credible() -> list[_Top]:
+        """The leading peaks whose survival falls; first those where a negative force is also unlikely."""
+        fits = (AffineFit.at(observations, Peak(values, 0 * values, height)) for height, values in tops)
+        falling = (fit for fit in fits if fit.survival_falls)
+        leading = _distinct(((fit.peak.log_likelihood, fit.peak.values) for fit in falling), [], _LEADERS)
+        return sorted(leading, key=lambda top: _often_negative(observations, top[1]))
 
-    incredible = FitError(f"The joint affine fit is not credible: survival turns upward within ages {ages}. {_REMEDY}")
     tops = survey(likelihood, PARAMETERS, _starts(forces))
-    tops += survey(likelihood, PARAMETERS, _second_starts(tops[0][1], credible(tops)))
-    tops.sort(key=lambda top: -top[0])
-    peak = maximise(likelihood, PARAMETERS, credible(tops), _REMEDY)
+    explored: list[float] = []
+    for _ in range(_ROUNDS):
+        leaders = _distinct([tops[0], *credible()[:2]], explored, _LEADERS)
+        if not leaders:
+            break
+        explored += [height for height, _ in leaders]
+        tops += survey(likelihood, PARAMETERS, [start for _, values in leaders for start in _neighbours(values)])
+        tops.sort(key=lambda top: -top[0])
+    incredible = FitError(f"The joint affine fit is not credible: survival turns upward within ages {ages}. {_REMEDY}")
+    if not (best := credible()):
+        raise incredible
+    peak = maximise(likelihood, PARAMETERS, best[0][1], _REMEDY)
     fit = AffineFit.at(observations, peak, tops[0][0] - peak.log_likelihood)
     if not fit.survival_falls:
         raise incredible
@@ -223,14 +251,30 @@ def fit_affine(observations: Observations) -> AffineFit:
 
 def _starts(forces: Floats) -> list[Floats]:
     force = max(float(np.nanmean(forces[..., 0])), 1e-4)
-    rest = [*[force / 40] * 3, *[0.02] * 3, force / 60, force / 2, 0.5, 1.0]
-    return [np.array([common, local, local, *rest]) for common, local in _STARTING_PHIS]
+    rest = [*[force / 40] * 3, *[0.02] * 3, force / 60, force / 2, 0.7, 1.0]
+    return [np.array([*phis, *rest]) for phis in _STARTING_PHIS]
 
 
-def _second_starts(highest: Floats, credible: Floats) -> list[Floats]:
+def _distinct(tops: Iterable[_Top], known: list[float], most: int) -> list[_Top]:
+    """The first few whose heights differ from each other's and from those `known`."""
+    found: list[_Top] = []
+    for top in tops:
+        if all(abs(top[0] - height) > _SAME_PEAK for height in (*known, *(other[0] for other in found))):
+            found.append(top)
+        if len(found) == most:
+            break
+    return found
+
+
+def _often_negative(observations: Observations, values: Floats) -> bool:
+    model = AffineFit.at(observations, Peak(values, 0 * values, 0.0)).model
+    return any(model.negative_chance(observations.ages.first, who) > _NOTABLE_NEGATIVE_CHANCE for who in WEIGHTS)
+
+
+def _neighbours(peak: Floats) -> list[Floats]:
+    """Starts from which a climb often reaches another peak than this one."""
+    usual = np.array([*peak[:3], *[np.median(peak[3:6])] * 3, *[0.02] * 3, *peak[9:]])
+    # One outsized sigma can bend a curve into shape, or turn it upward: try with none, and with each.
+    starts = [usual, *(usual * np.where(np.arange(len(peak)) == sigma, 10, 1) for sigma in (3, 4, 5))]
     # A climb can let the rising error fade to nothing, and then has no slope to bring it back.
-    starts = [np.array([*credible[:10], size * credible[9], rate, credible[12]]) for size, rate in ((3, 0.2), (10, 1))]
-    if highest is not credible:
-        # One outsized sigma is what turns survival upward, and a credible peak often lies near.
-        starts.append(np.array([*highest[:3], *np.minimum(highest[3:6], np.median(highest[3:6])), *highest[6:]]))
-    return starts
+    return starts + [np.array([*peak[:10], size * peak[9], rate, peak[12]]) for size, rate in ((3, 0.2), (10, 1))]

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from scipy.integrate import quad, solve_ivp
 
-from lrcore.data import Experience
+from lrcore.data import Experience, read_tables
 from lrcore.data.simulated import simulated_experience
 from lrcore.errors import FitError, InputError
-from lrcore.mortality.affine.fit import AffineFit, fit_affine
+from lrcore.mortality.affine.fit import AffineFit, fit_affine, state_space
 from lrcore.mortality.affine.model import JointAffine
 from lrcore.mortality.affine.observations import Observations, observe
+from lrcore.mortality.apc.from_tables import read_reference
 from lrcore.mortality.catalogue import read_model
 from lrcore.settings.affine import AffineSettings
 from lrcore.values import Span
@@ -99,10 +100,17 @@ def made_up(seed, sigma=SIGMA):
     return Observations(data, data, "cohort", Span(1895, 1954), forces, ()), np.array(factors)
 
 
+def search_briefly(patch):
+    patch.setattr("lrcore.mortality.affine.fit._STARTING_PHIS", [(-0.1, -0.06, -0.06), (-0.05, -0.12, -0.12)])
+    patch.setattr("lrcore.mortality.affine.fit._ROUNDS", 0)
+
+
 @pytest.fixture(scope="module")
 def recovered():
     seen, factors = made_up(1)
-    return fit_affine(seen), factors
+    with pytest.MonkeyPatch.context() as patch:
+        search_briefly(patch)
+        return fit_affine(seen), factors
 
 
 def test_estimation_recovers_known_parameters(recovered):
@@ -129,7 +137,8 @@ def test_doubtful_fits_say_so(recovered, monkeypatch):
     healthier = replace(fit.observations.book, deaths=fit.observations.book.deaths / 4)
     doubtful = AffineFit.at(replace(fit.observations, book=healthier), fit.peak)
     assert doubtful.warnings[0].startswith("NOT CREDIBLE: joint-affine gives the book")
-    monkeypatch.setattr("lrcore.mortality.affine.fit._STARTING_PHIS", [(-0.11, -0.05)])
+    monkeypatch.setattr("lrcore.mortality.affine.fit._STARTING_PHIS", [(-0.11, -0.05, -0.05)])
+    monkeypatch.setattr("lrcore.mortality.affine.fit._ROUNDS", 0)
     falling = replace(fit.observations, forces=fit.observations.forces - 0.01 * np.arange(25))
     with pytest.raises(FitError, match="not credible"):
         fit_affine(falling)
@@ -148,7 +157,8 @@ def test_average_forces_follow_the_diagonal_and_count_what_a_gap_costs():
         fit_affine(observe(reference, reference, AffineSettings()))
 
 
-def test_a_fitted_block_holds_the_model_for_the_cohorts_that_both_populations_have():
+def test_a_fitted_block_holds_the_model_for_the_cohorts_that_both_populations_have(monkeypatch):
+    search_briefly(monkeypatch)
     data = simulated_experience()
     rows = LR_FIT("joint affine", *(each.table() for each in data), [["basis", "cohort"]])
     model = read_model(rows)
@@ -157,3 +167,28 @@ def test_a_fitted_block_holds_the_model_for_the_cohorts_that_both_populations_ha
     latest = np.exp(-(data[1].deaths / data[1].exposures)[-1, 20:30].sum())
     # A cohort outlives the latest year's table, by the improvement still to come.
     assert latest < LR_SURVIVAL(rows, 70, 10, None, "book") < 1.1 * latest
+
+
+@pytest.mark.parametrize("phi", [(-0.3, 0.3, -0.1), (0, 1e-9, -1e-5)])
+def test_the_fit_measures_the_closed_form(phi):
+    system = state_space(2, 10, np.r_[phi, SIGMA, REVERSION, ERRORS][None])
+    model, terms = JointAffine(np.array(phi), SIGMA, {65: TODAY}, 110), np.arange(1.0, 11)
+    expected = [-np.log(model.survival(65, terms, who, 0.0)) / terms for who in ("reference", "book")]
+    np.testing.assert_allclose(system.fitted(TODAY), np.ravel(expected), rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("countries", "sex", "basis", "highest", "used"),
+    [(("USA", "NLD"), "female", "period", 13933.6, 13933.6), (("FRATNP", "NLD"), "male", "cohort", 17508.0, 17411.6)],
+)
+def test_the_search_finds_the_highest_peak_that_random_starts_do(shared, countries, sex, basis, highest, used):
+    def read(country):
+        files = (shared / "data" / "hmd" / f"{country}.{kind}_1x1.txt" for kind in ("Deaths", "Exposures"))
+        return read_reference([read_tables(file)[0] for file in files], sex)
+
+    fit = fit_affine(observe(*map(read, countries), AffineSettings(basis=basis)))
+    assert (fit.peak.log_likelihood + fit.passed_over, fit.peak.log_likelihood) == pytest.approx(
+        (highest, used), abs=0.5
+    )
+    assert any("a peak 96 higher" in warning for warning in fit.warnings) == (highest > used)
+    assert not any("NOT CREDIBLE" in warning for warning in fit.warnings)

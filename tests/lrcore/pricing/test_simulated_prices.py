@@ -59,3 +59,4 @@ def test_the_joint_affine_model_is_priced_near_its_lognormal_value():
     forward = LR_SURVIVAL(model, 65, 15, 0.2)
     expected = forward * (2 * stats.norm.cdf(deviation / 2) - 1)
     assert LR_CAPLET(model, 65, 15, forward, 0, 0.2) == pytest.approx(expected, rel=0.03)
+    assert LR_CAPLET(model, 65, 10.5, 0, 0, 0.2) == pytest.approx(LR_SURVIVAL(model, 65, 10.5, 0.2), rel=1e-12)

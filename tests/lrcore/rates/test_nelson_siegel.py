@@ -8,6 +8,7 @@ from lrcore.data import YieldHistory
 from lrcore.data.simulated_yields import simulated_yields
 from lrcore.errors import InputError
 from lrcore.rates.cir import Cir
+from lrcore.rates.curves import FlatRate
 from lrcore.rates.nelson_siegel import NelsonSiegel, simulate
 from lrcore.rates.nelson_siegel_fit import fit_nelson_siegel, shock_correlations
 from lrcore.rates.paths import paired_paths, rate_paths
@@ -112,3 +113,20 @@ def test_a_fitted_block_and_a_curve_both_reprice_the_last_yields():
         LR_FIT_RATES("AFNS", cells, [["rate years", "2019-2019"]])
     with pytest.raises(InputError, match="compounding is not stated"):
         LR_ZERO_CURVE([["date (zero)", "1y"], ["2020-01-31", 4.0]])
+
+
+def test_arguments_that_could_have_no_effect_are_refused():
+    for other in (AFNS, FlatRate(0.03)):
+        with pytest.raises(InputError, match="rate correlation"):
+            paired_paths(AFNS, other, 0.5, 3, 50, 1)
+    with pytest.raises(InputError, match="EIOPA"):
+        LR_ZERO_CURVE([["date (zero, annual, percent)", "1y"], ["2020-01-31", 4.0]], None, "Euro")
+
+
+def test_estimates_and_standard_errors_do_not_depend_on_the_route(monkeypatch):
+    def figures(decay):
+        monkeypatch.setattr("lrcore.rates.nelson_siegel_fit._STARTING_DECAYS", [decay])
+        peak = fit_nelson_siegel("AFNS", simulated_yields()[0]).peak
+        return np.r_[peak.values, peak.errors]
+
+    np.testing.assert_allclose(figures(0.3), figures(0.7), rtol=5e-7)

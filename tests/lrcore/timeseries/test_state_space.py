@@ -11,6 +11,7 @@ from lrcore.mortality.affine.observations import observe
 from lrcore.rates import nelson_siegel_fit
 from lrcore.settings.affine import AffineSettings
 from lrcore.timeseries.maximum_likelihood import Parameter, maximise
+from lrcore.timeseries.state_space import StateSpace
 
 
 def mortality_system():
@@ -43,6 +44,16 @@ def test_the_filter_equals_statsmodels_with_gaps(make):
     likelihoods, states = system.filter(data)
     assert likelihoods[0] == pytest.approx(expected.llf, rel=1e-9)
     np.testing.assert_allclose(states[0], expected.filtered_state.T, atol=1e-9)
+
+
+def test_systems_filtered_together_agree_with_each_alone():
+    system, data = mortality_system()
+    measurement = system.measurement * np.linspace(1, 1.1, 19)[:, None, None]
+    likelihoods, states = StateSpace(measurement, np.repeat(system.transition, 19, axis=0)).filter(data)
+    for i in (0, 15, 18):
+        alone = StateSpace(measurement[[i]], system.transition).filter(data)
+        assert likelihoods[i] == pytest.approx(alone[0][0], rel=1e-11)
+        np.testing.assert_allclose(states[i], alone[1][0], atol=1e-11)
 
 
 def test_a_normal_sample_gives_the_textbook_estimates_and_errors():

@@ -18,6 +18,14 @@ from xl_addin.udfs import LR_HEDGE_RATIO, LR_INDEX, LR_INDEX_SWAPS, LR_RISK_REDU
 MULTI_COUNTRY, INFLATION = JOBS["multi-country"], JOBS["inflation-index"]
 
 
+@pytest.fixture(autouse=True)
+def brief_search(monkeypatch):
+    """The full search is slow, and is tested with the model."""
+    starts = [(-0.18, -0.12, -0.12), (-0.1, -0.06, -0.06), (-0.05, -0.06, -0.06), (-0.05, 0.04, 0.04)]
+    monkeypatch.setattr("lrcore.mortality.affine.fit._STARTING_PHIS", starts)
+    monkeypatch.setattr("lrcore.mortality.affine.fit._ROUNDS", 0)
+
+
 def run(job, settings, tables):
     return job.run(settings, {name: [rows.as_table()] for name, rows in tables.items()}, silent)
 
@@ -110,7 +118,8 @@ def test_a_failed_second_model_costs_only_the_cross_check(monkeypatch):
         raise FitError("It did not converge.")
 
     monkeypatch.setattr(inflation_index, "fit_affine", fail)
-    outcome = run_example(INFLATION, model="M7-M5", interest=0.03, real_interest=0.01, lives="infinite")
+    outcome = run_example(INFLATION, model="M7-M5", interest=0.03, real_interest=0.01, lives="infinite", curve="Euro")
+    assert "The setting 'curve' has no effect without a table of yields." in outcome.warnings
     assert any("no cross-check" in warning for warning in outcome.warnings)
     shares = [book["variance_reduction"]["survival"] for book in outcome.figures["books"]]
     assert shares == sorted(shares)
