@@ -10,6 +10,7 @@ from typing import Any
 from lrcore.data import source_file
 from lrcore.errors import InputError
 from lrcore.values import listed
+from xl_addin.cli.parser import did_you_mean, flag_of
 from xl_addin.cli.terminal import progress_bar, show
 from xl_addin.cli.workbook_commands import run_workbook
 from xl_addin.files import check_output
@@ -29,28 +30,36 @@ def register(commands: Any) -> None:
         _add_settings(parser, job)
 
 
-def explain_unknown(options: argparse.Namespace, unknown: Sequence[str]) -> None:
-    """Raise the error that suggests the nearest setting, if a stray flag is the trouble."""
-    for flag in unknown:
-        if "job" in options and flag.startswith("--"):
-            wanted = flag[2:].partition("=")[0].replace("-", "_")
-            others = [job.name for job in JOBS.values() if wanted in job.settings.declared()]
-            if options.workbook and others and options.job.name not in others:
-                raise InputError(f"{_flag(wanted)} is a setting of {listed(others)}. Use that command on the workbook.")
-            name = options.job.settings.name_of(flag[2:].partition("=")[0])
-            if flag.partition("=")[0] != _flag(name):
-                raise InputError(f"On the command line, write {flag} as {_flag(name)}.")
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+def explain_stray_words(options: argparse.Namespace, unknown: Sequence[str]) -> None:
+    """Raise an error for a flag that the job lacks, or for a word that was taken for the workbook and is none."""
+    job: Job = options.job
+    inputs = [item.name for item in job.inputs if item.name in options]
+    flags = [flag_of(name) for name in (*job.settings.declared(), *inputs, "out", "json", "demo")]
+    for flag in (word.partition("=")[0] for word in unknown if word.startswith("-")):
+        if options.command == "demo" and flag in [flag_of(item.name) for item in job.inputs]:
+            raise InputError(f"The demo uses built-in data. To give {flag}, write 'study' in place of 'demo'.")
+        others = [other.name for other in JOBS.values() if flag in map(flag_of, other.settings.declared())]
+        if options.workbook and others:
+            raise InputError(f"{flag} is a setting of {listed(others)}. Use that command on the workbook.")
+        raise InputError(
+            f"{flag} is not an option of {options.command}.{did_you_mean(flag, flags)} "
+            f"'longevity {options.command} --help' lists them."
+        )
+    if options.workbook and not options.workbook.suffix.lower().startswith((".xl", ".ods")):
+        files = f"A data file goes after its flag, as in {flag_of(inputs[0])} FILE. " if inputs else ""
+        raise InputError(
+            f"'{options.workbook}' follows no flag, so it should be a workbook whose name ends in .xlsx. {files}"
+            "A value that has spaces goes in double quotes, and a range is written as in 60-89."
+        )
 
 
 def _add_command(commands: Any, name: str, help: str, job: Job) -> argparse.ArgumentParser:
     parser = commands.add_parser(
         name, help=help, description=help, usage=f"longevity {name} [options]", allow_abbrev=False
     )
-    parser.add_argument("--out", type=Path, metavar="FILE.xlsx", help="Save a results workbook.")
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE.xlsx", help="Save a results workbook, replacing any file of that name."
+    )
     parser.add_argument("--json", action="store_true", help="Print the results as one JSON object.")
     parser.set_defaults(run=_run, job=job)
     return parser
@@ -69,7 +78,7 @@ def _add_inputs(parser: argparse.ArgumentParser, job: Job) -> None:
     for item in job.inputs:
         several = " One table, or two files: deaths, then exposures." if item.most_files == 2 else ""
         group.add_argument(
-            _flag(item.name),
+            flag_of(item.name),
             type=Path,
             nargs="+",
             metavar="FILE",
@@ -81,7 +90,7 @@ def _add_inputs(parser: argparse.ArgumentParser, job: Job) -> None:
 def _add_settings(parser: argparse.ArgumentParser, job: Job) -> None:
     group = parser.add_argument_group("settings")
     for name, help in job.settings.descriptions().items():
-        group.add_argument(_flag(name), metavar="X", help=help.replace("%", "%%"))
+        group.add_argument(flag_of(name), metavar="X", help=help.replace("%", "%%"))
 
 
 def _run(options: argparse.Namespace) -> int:
@@ -116,18 +125,20 @@ def _run(options: argparse.Namespace) -> int:
 
 
 def _example_sources(job: Job, settings: object, files: Sources) -> Sources:
-    if files:
-        raise InputError(f"--demo uses built-in data. Leave out either it or {_flag(next(iter(files)))}.")
-    return job.example_sources(settings)
+    """Files may add what the built-in data lacks, such as a plan, but never replace part of it."""
+    example = job.example_sources(settings)
+    if both := [name for name in files if name in example]:
+        raise InputError(f"--demo uses built-in data. Leave out either it or {flag_of(both[0])}.")
+    return _checked(job, {**example, **files})
 
 
 def _checked(job: Job, files: Sources) -> Sources:
     for item in job.inputs:
         count = len(files.get(item.name, ()))
         if item.required and not count:
-            raise InputError(f"{_flag(item.name)} FILE is missing. {item.help} To try built-in data, use --demo.")
+            raise InputError(f"{flag_of(item.name)} FILE is missing. {item.help} To try built-in data, use --demo.")
         if count > item.most_files:
-            raise InputError(f"{_flag(item.name)} has {count} files but takes at most {item.most_files}.")
+            raise InputError(f"{flag_of(item.name)} has {count} files but takes at most {item.most_files}.")
     return files
 
 

@@ -5,12 +5,11 @@ import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from textwrap import fill
 from typing import Any
 
 from lrcore.progress import Progress
 from xl_addin.jobs.job import Outcome
-from xl_addin.jobs.text import WIDTH
+from xl_addin.jobs.text import wrapped
 
 
 @contextmanager
@@ -58,7 +57,7 @@ def show(outcome: Outcome, as_json: bool) -> None:
     else:
         print(f"\n{outcome.summary}\n", flush=True)
     for warning in outcome.warnings:
-        print(fill(f"Warning: {warning}", WIDTH, subsequent_indent="  "), file=sys.stderr)
+        print(wrapped(f"Warning: {warning}", "  "), file=sys.stderr)
 
 
 def _without_nan(value: Any) -> Any:

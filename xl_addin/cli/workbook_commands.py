@@ -4,16 +4,16 @@ import argparse
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from textwrap import fill
 from typing import Any
 
 from lrcore.data import source_file
 from lrcore.values import choice, listed
+from xl_addin.cli.parser import flag_of
 from xl_addin.cli.terminal import progress_bar, show
 from xl_addin.files import check_output
 from xl_addin.jobs.catalogue import JOBS
 from xl_addin.jobs.job import Job
-from xl_addin.jobs.text import WIDTH
+from xl_addin.jobs.text import wrapped
 
 DIFFERS = 1
 _MOST_LINES = 12
@@ -31,16 +31,16 @@ def register(commands: Any) -> None:
     new.add_argument("--empty", action="store_true", help="Leave out the simulated example data.")
 
     hand_over = add("hand-over", _hand_over, "Save a copy of a workbook that needs no add-in.")
-    hand_over.add_argument("workbook", type=Path, metavar="WORKBOOK.xlsx")
+    hand_over.add_argument("workbook", type=Path, metavar="WORKBOOK.xlsx", help="It is not changed.")
     hand_over.add_argument("--out", type=Path, metavar="FILE.xlsx", help="Default: 'WORKBOOK (handed over).xlsx'.")
 
     verify = add("verify", _verify, "Run a workbook again and name any input or figure that differs.")
-    verify.add_argument("workbook", type=Path, metavar="WORKBOOK.xlsx")
+    verify.add_argument("workbook", type=Path, metavar="WORKBOOK.xlsx", help="It is not changed.")
     private = {item.name: item for job in JOBS.values() for item in job.inputs if item.private}
     verify.set_defaults(private=list(private))
     for name, item in private.items():
         help = f"The file behind the private sheet '{item.sheet}', if that was left out."
-        verify.add_argument(f"--{name.replace('_', '-')}", type=Path, nargs="+", metavar="FILE", help=help)
+        verify.add_argument(flag_of(name), type=Path, nargs="+", metavar="FILE", help=help)
 
 
 def run_workbook(options: argparse.Namespace, flags: Mapping[str, Any], files: Mapping[str, list[Path]]) -> int:
@@ -109,4 +109,4 @@ def _verify(options: argparse.Namespace) -> int:
 
 
 def _wrapped(text: str) -> str:
-    return fill(text, WIDTH, break_long_words=False, break_on_hyphens=False) if sys.stdout.isatty() else text
+    return wrapped(text) if sys.stdout.isatty() else text

@@ -17,8 +17,8 @@ from xl_addin.report import styles
 from xl_addin.report.page import Axis, Chart, Page, Series
 
 TITLE = "Backtest"
-_HEADINGS = ("Fall in reference / book mortality", "Unhedged", "Hedged")
-_LABELS = [f"{reference:.0%} / {book:.0%}" if book else "As it happened" for reference, book in SHOCKS]
+_HEADINGS = ("Fall in reference/book mortality", "Unhedged", "Hedged")
+_LABELS = [f"{reference:.0%}/{book:.0%}" if book else "As it happened" for reference, book in SHOCKS]
 
 
 def _run(settings: BacktestSettings, sources: Sources, progress: Progress) -> Outcome:
@@ -55,8 +55,8 @@ def _answer(test: Backtest) -> str:
     study = test.study
     spread = study.risk_reduction["sd"]
     return (
-        f"Over {test.test_years}, payments to {study.portfolio.plan.description} differed from the best estimate by "
-        f"{test.unhedged[0]:+.2%} of it, and by {test.hedged[0]:+.2%} with {wording.hedge_words(study)}. The model "
+        f"For {study.portfolio.plan.description}, the loss over {test.test_years} was {test.unhedged[0]:+.2%} of the "
+        f"best estimate unhedged, and {test.hedged[0]:+.2%} with {wording.hedge_words(study)}. The model "
         f"expected standard deviations of {spread.unhedged / study.best_estimate:.2%} and "
         f"{spread.hedged / study.best_estimate:.2%}."
     )
@@ -68,7 +68,11 @@ def _page(test: Backtest) -> Page:
     page.paragraph(_answer(test), styles.ANSWER)
     page.warnings(test.study.warnings)
     place = page.reserve()
-    page.heading("Actual less expected present value", "Each shock lowers the observed death rates in every test year.")
+    page.heading(
+        "The loss: actual less expected present value",
+        "As a share of the best estimate; a gain is negative. Each shock lowers the observed death rates in every "
+        "test year: first the reference's, which the index follows, then the book's.",
+    )
     rows = [
         [label, *pair]
         for label, pair in zip(_LABELS, np.column_stack([test.unhedged, test.hedged]).tolist(), strict=True)

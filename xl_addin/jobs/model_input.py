@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from lrcore.blocks import BlockRows, heading
-from lrcore.data import Experience, Table, read_tables
+from lrcore.data import Experience, Table
 from lrcore.errors import InputError, located
 from lrcore.mortality.apc.from_tables import read_reference
 from lrcore.mortality.catalogue import PRESETS, read_model
@@ -14,6 +14,7 @@ from lrcore.mortality.gaussian.cohort_fit import CohortFit
 from lrcore.mortality.gaussian.model import GaussianModel
 from lrcore.mortality.gaussian.two_factor_fit import TwoFactorFit
 from lrcore.mortality.model import MortalityModel
+from lrcore.settings.tables import small_table
 from lrcore.values import listed, name_key
 from xl_addin.jobs import mortality_inputs
 from xl_addin.jobs.job import DataInput, SourcedRows, Sources
@@ -84,9 +85,8 @@ def _parameters(model: MortalityModel) -> BlockRows:
 
 def _block(sources: Sequence[Path | Table]) -> SourcedRows:
     (source,) = sources
-    table, *others = [source] if isinstance(source, Table) else read_tables(source)
-    if others:
-        raise InputError(f"Parameters: the workbook has several sheets. Name one, as in FILE.xlsx#{table.sheet}.")
+    with located(PARAMETERS.sheet):
+        table = small_table(source)
     rows = [(*row, None, None)[: max(len(row), 2)] for row in table.rows]
     # A sheet may have a title above its headings.
     headings = [i for i, row in enumerate(rows) if tuple(map(name_key, row[:2])) == PARAMETERS.headings]

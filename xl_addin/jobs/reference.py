@@ -7,13 +7,15 @@ from lrcore.settings.declaration import spoken
 from xl_addin.files import replacing
 from xl_addin.jobs.catalogue import JOBS
 from xl_addin.jobs.job import Job
+from xl_addin.jobs.text import THE_REPORT
 
-_INTRODUCTION = """\
+_INTRODUCTION = f"""\
 # Jobs and their settings
 
 A setting has one name everywhere: `book years` in a sheet, `--book-years` on the command line, `book_years` in Python.
 In a sheet, names and choices ignore case, spaces and hyphens; on the command line, choices do.
 A blank takes the default. Every job's command also takes `--demo` for simulated data, `--out FILE.xlsx` and `--json`.
+{THE_REPORT}
 """
 _FOOTER = "---\n\nThis page is generated from the declarations: `python -m xl_addin.jobs.reference docs/settings.md`.\n"
 
@@ -27,7 +29,7 @@ def _section(job: Job) -> str:
     as_in_study = [name for name in own if job.name != "study" and study.get(name) == own[name]]
     rows = [(f"`--{item.name.replace('_', '-')} FILE`, sheet {item.sheet}", item.help) for item in job.inputs]
     rows += [(spoken(name), text) for name, text in own.items() if name not in as_in_study]
-    table = ["| input or setting | meaning |", "|---|---|"]
+    table = ["| Input or setting | Meaning |", "|---|---|"]
     table += [f"| {name} | {text.replace('|', '&#124;')} |" for name, text in rows]
     shared = f"\nAs in the study: {', '.join(map(spoken, as_in_study))}.\n" if as_in_study else ""
     return f"## longevity {job.name}\n\n{job.help}\n\n" + "\n".join(table) + f"\n{shared}"

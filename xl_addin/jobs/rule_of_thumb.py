@@ -34,6 +34,7 @@ def _page(settings: GuideSettings, answer: str) -> Page:
     page.paragraph(answer, styles.ANSWER)
     page.warnings([CAVEAT])
     place = page.reserve()
+    page.heading("By size of plan", "The other settings are as on the Inputs sheet.")
     rows = [[size, rule_of_thumb(replace(settings, lives=size))] for size in _SIZES]
     body = page.table(["Lives", "Risk reduction"], rows, [styles.YEAR.showing("#,##0"), styles.PERCENT])
     series = [Series("Risk reduction", body.column(0), body.column(1))]

@@ -5,10 +5,16 @@ from collections.abc import Sequence
 from textwrap import fill
 
 WIDTH = 96
+THE_REPORT = "The report is that of Li, Li, Tickle and Tan (2017) on longevity basis risk."
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    """File names and terms such as value-at-risk stay whole. `indent` is for the lines after the first."""
+    return fill(text, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
 
 
 def percent(share: float, decimals: int = 1) -> str:
-    return "n/a" if math.isnan(share) else f"{share:.{decimals}%}"
+    return "n/a" if math.isnan(share) else f"{share:z.{decimals}%}"
 
 
 def level_text(level: float) -> str:
@@ -28,4 +34,4 @@ def text_table(rows: Sequence[Sequence[str]], left: int = 1) -> str:
 
 
 def summary_text(title: str, basis: str, answer: str, *tables: str) -> str:
-    return "\n\n".join([f"{title}\n{fill(basis, WIDTH)}", fill(answer, WIDTH), *tables])
+    return "\n\n".join([f"{title}\n{wrapped(basis)}", wrapped(answer), *tables])

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any
 
-from lrcore.settings.declaration import spoken
+from lrcore.settings.declaration import Declared, spoken
 from xl_addin.jobs.job import Job, Outcome
 from xl_addin.report import styles
 from xl_addin.report.audit_record import Cells, Record, fingerprint, input_marks, result_marks
@@ -43,7 +43,7 @@ def audit_page(
         page.paragraph("None.")
     page.warnings(outcome.warnings)
     settings, prints = outcome.settings.as_cells(), fingerprints(outcome)
-    _section(page, "Settings as used", "Setting", _settings(settings, flags or {}))
+    _section(page, "Settings as used", "Setting", _settings(outcome.settings, flags or {}))
     _section(page, "Data as used", "Input", _data(job, outcome, prints))
     if job.method:
         page.heading("Method, sources and limits")
@@ -78,10 +78,11 @@ def _section(page: Page, heading: str, label: str, rows: Sequence[tuple[str, str
         page.table([label, "Value"], rows, [styles.LABEL])
 
 
-def _settings(settings: Mapping[str, Any], flags: Mapping[str, Any]) -> list[tuple[str, str]]:
-    rows = []
-    for name, value in settings.items():
-        text = "not set" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+def _settings(settings: Declared, flags: Mapping[str, Any]) -> list[tuple[str, str]]:
+    rows, declared = [], settings.declared()
+    for name, value in settings.as_cells().items():
+        blank = f"blank ({declared[name].unset})" if declared[name].unset else "blank"
+        text = blank if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
         rows.append((spoken(name), text + " (from the command line, not the Inputs sheet)" * (name in flags)))
     return rows
 

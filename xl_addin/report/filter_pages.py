@@ -18,6 +18,14 @@ from xl_addin.report.charts import axis_over
 from xl_addin.report.page import Area, Chart, Page, Series
 
 _SIGNIFICANT = styles.FIGURE.showing("0.000E+00")
+_AFFINE_KEY = (
+    "The force of mortality is a common factor (1) plus the reference's own (2) or the book's (3). A negative phi is "
+    "a factor's growth with age, and sigma is its volatility."
+)
+_RATES_KEY = (
+    "Yields are made of a level (1), a slope (2) and a curvature (3). Sigma is each one's volatility, and lambda is "
+    "how fast the last two fade with maturity."
+)
 _STATISTICS = {
     "root_mean_square_error": ("Root mean square error of average force", styles.FINE),
     "largest_survival_error": ("Largest error in survival", styles.VALUE),
@@ -28,7 +36,7 @@ _STATISTICS = {
 def affine_page(fit: affine.AffineFit, note: str) -> Page:
     seen, page = fit.observations, Page("Affine fit", widths=(38, 15, 15, 15, 15))
     page.title("The joint affine fit", f"By {seen.basis}, {seen.labels}, ages {seen.ages}. {note}")
-    _estimates(page, affine.PARAMETERS, fit.peak)
+    _estimates(page, affine.PARAMETERS, fit.peak, _AFFINE_KEY)
     page.heading("Goodness of fit")
     statistics = [fit.statistics(population) for population in WEIGHTS]
     rows = [[label, *(each[name] for each in statistics)] for name, (label, _) in _STATISTICS.items()]
@@ -69,13 +77,13 @@ def rate_pages(bases: dict[str, RateBasis]) -> list[Page]:
 def _rate_page(name: str, fit: nelson_siegel_fit.NelsonSiegelFit, description: str) -> Page:
     page, history = Page(name, widths=(32, 16, 16, 16, 16)), fit.history
     page.title(name, f"{description}.")
-    _estimates(page, nelson_siegel_fit.PARAMETERS, fit.peak)
+    _estimates(page, nelson_siegel_fit.PARAMETERS, fit.peak, _RATES_KEY)
     _block(page, name.lower().replace(" ", "_"), [*heading(fit.model.name), *fit.model.rows()])
     place = page.reserve()
     page.heading("Zero yields", f"Continuously compounded, on {history.dates[-1]}; the errors are over all dates.")
     last = history.yields[-1]
     page.table(
-        ["Maturity", "Observed", "Fitted", "Root mean square error"],
+        ["Maturity in years", "Observed", "Fitted", "Root mean square error"],
         np.column_stack([history.maturities, last, last - fit.errors[-1], _root_mean_square(fit.errors)]).tolist(),
         [styles.YEAR.showing("0.00"), styles.FINE_PERCENT],
     )
@@ -90,11 +98,11 @@ def _root_mean_square(errors: Floats) -> Floats:
     return np.sqrt(np.nansum(errors**2, axis=0) / np.where(counts, counts, np.nan))
 
 
-def _estimates(page: Page, parameters: Sequence[Parameter], peak: Peak) -> None:
+def _estimates(page: Page, parameters: Sequence[Parameter], peak: Peak, key: str) -> None:
     page.heading(
         "Estimates",
         f"By maximum likelihood; converged at a log-likelihood of {peak.log_likelihood:,.2f}. The standard errors take "
-        "the fit's errors as independent, and so are on the small side.",
+        f"the fit's errors as independent, and so are on the small side. {key}",
     )
     rows = [
         [parameter.name, value, "on its limit" if np.isnan(error) else error]
@@ -105,7 +113,7 @@ def _estimates(page: Page, parameters: Sequence[Parameter], peak: Peak) -> None:
 
 
 def _factors(page: Page, place: Area, label: str, times: Floats, names: Sequence[str], factors: Floats) -> None:
-    page.heading("Filtered factors")
+    page.heading("Filtered factors", "Each is estimated from the data up to its date.")
     time_look = styles.YEAR if (times % 1 == 0).all() else styles.YEAR.showing("0.00")
     headings = [label, *map(str.capitalize, names)]
     body = page.table(headings, np.column_stack([times, factors]).tolist(), [time_look, styles.FINE])

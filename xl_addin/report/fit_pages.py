@@ -38,7 +38,8 @@ def fit_page(fit: Fit, note: str) -> Page:
     populations = _populations(fit)
     method = "By maximum likelihood, converged" if fit.model.settings.fit_method == "likelihood" else "By least squares"
     page.heading(
-        "Goodness of fit", f"{method}, under the link {fit.model.link.name}. A dispersion near 1 leaves only chance."
+        "Goodness of fit",
+        f"{method}, under the link {fit.model.link.name}. Dispersion is near 1 if only chance is left.",
     )
     statistics = [population.statistics() for population in populations.values()]
     body = page.table(
@@ -79,7 +80,7 @@ def _time_series(page: Page, fit: Fit) -> None:
             page.heading(f"{name.capitalize()} process: {fitted.process.description}", f"It is {behaviour(fitted)}.")
             rows = book_process_rows(model.book) if model.book and name == "book" else process_rows(name, fitted)
             if fitted.process.order:
-                rows.append(("largest root (stationary below 1)", float(fitted.largest_root)))
+                rows.append(("largest root (explosive above 1)", float(fitted.largest_root)))
             page.table(["Parameter", "Estimate"], rows, [styles.LABEL, styles.FIGURE.showing("0.0000E+00")])
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from lrcore.settings.declaration import Declared, spoken
 from xl_addin.jobs.job import DataInput, Job, SourcedRows
+from xl_addin.jobs.text import THE_REPORT
 from xl_addin.report import styles
 from xl_addin.report.page import Page, Validation
 
@@ -22,14 +23,14 @@ def input_pages(job: Job, settings: Declared, tables: dict[str, SourcedRows]) ->
 
 
 def settings_page(job: Job, settings: Declared) -> Page:
-    page = Page(INPUTS_SHEET, widths=(20, 20, 62))
+    page, declared, cells = Page(INPUTS_SHEET, widths=(20, 20, 62)), settings.declared(), settings.as_cells()
+    cites = any("the report" in setting.help for setting in declared.values())
     page.title(
         f"{job.title}: inputs",
         "Change the yellow cells; a blank one takes its default. Results change only when the study is run "
-        "again, from the Longevity tab or with: longevity study WORKBOOK.xlsx",
+        "again, from the Longevity tab or with: longevity study WORKBOOK.xlsx." + f" {THE_REPORT}" * cites,
     )
     page.heading("Settings")
-    declared, cells = settings.declared(), settings.as_cells()
     rows = []
     for name, setting in declared.items():
         look = styles.INPUT.showing(_number_format(cells[name], setting.percentage))

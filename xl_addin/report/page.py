@@ -189,7 +189,7 @@ class Page:
         top = self.next_row
         for label, value, style, note in rows:
             area = self._take(1, 2)
-            self.blocks.append(Block(area, [[label, value]], [styles.LABEL, style]))
+            self.blocks.append(Block(area, [[label, value]], [styles.LABEL, style.sized_for(_largest([value]))]))
             beside = Area(self.name, area.top, 2, 1, len(self.widths) - 2)
             self.blocks.append(
                 Block(beside, [[note]], [replace(styles.NOTE, ruled=True, align="left", indent=1)], merged=True)
@@ -212,6 +212,7 @@ class Page:
         The last of `looks` serves any further columns.
         """
         looks = [*looks, *[looks[-1]] * (len(headings) - len(looks))]
+        looks = [look.sized_for(_largest(row[column] for row in rows)) for column, look in enumerate(looks)]
         head = self._take(1, len(headings))
         heading_styles = [replace(styles.COLUMN_HEADING, align=look.align, indent=look.indent) for look in looks]
         self.blocks.append(Block(head, [headings], heading_styles))
@@ -294,6 +295,11 @@ class Page:
             height = lines * style.size * 1.36 + padding
             if height > self.heights.get(row, ROW_POINTS):
                 self.heights[row] = math.ceil(height)
+
+
+def _largest(cells: Iterable[Any]) -> float:
+    values = (cell.value if isinstance(cell, Formula) else cell for cell in cells)
+    return max((abs(value) for value in values if isinstance(value, float) and math.isfinite(value)), default=0.0)
 
 
 def _digits(number: float) -> str:

@@ -26,6 +26,12 @@ class Style:
     def showing(self, number_format: str) -> "Style":
         return replace(self, number_format=number_format)
 
+    def sized_for(self, largest: float) -> "Style":
+        """Decimals meant for a pension of 1 would overflow the column when pensions are in money."""
+        if largest >= 1000 and self.number_format in ("0.000", "0.0000", "0.000000"):
+            return self.showing("#,##0" if largest >= 1e5 else "#,##0.00")
+        return self
+
 
 TITLE = Style(size=18, bold=True, colour=NAVY)
 HEADING = Style(size=13, bold=True, colour=NAVY)

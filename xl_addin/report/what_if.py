@@ -43,7 +43,7 @@ def distribution_chart(table: Area, edges: Floats, title: str) -> Chart:
 
 def scenario_pages(hedge: Hedge, note: str) -> tuple[Page, Page]:
     """The Scenarios sheet and the What if sheet."""
-    what_if = Page("What if")
+    what_if = Page("What if", widths=(32, 15, 15, 12, 12, 11))
     what_if.title(
         "What if the hedge were different?",
         f"Change the yellow cells. This sheet is plain Excel formulas on the Scenarios sheet and needs no "
@@ -58,8 +58,9 @@ def scenario_pages(hedge: Hedge, note: str) -> tuple[Page, Page]:
 
 def _inputs(page: Page, hedge: Hedge) -> Area:
     page.heading("Your hedge")
+    look = styles.INPUT.showing("0.0000").sized_for(float(np.abs(hedge.weights).max()))
     rows = [
-        (label, weight, styles.INPUT.showing("0.0000"), f"Notional per life. The study found {weight:.4f}.")
+        (label, weight, look, f"Notional per life. The study found {weight:,.4f}.")
         for label, weight in zip(hedge.labels, hedge.weights.tolist(), strict=True)
     ]
     size, _ = tail_size(len(hedge.liability), hedge.level)
@@ -85,12 +86,11 @@ def _inputs(page: Page, hedge: Hedge) -> Area:
 
 def _scenarios(hedge: Hedge, notionals: Area, note: str) -> Page:
     count = len(hedge.labels)
-    page = Page("Scenarios", widths=(12, 18, *[18] * count, 18))
+    page = Page("Scenarios", widths=(12, 18, *[18] * count, 18), landscape=count > 4)
     page.title(
         "Scenarios",
-        f"Present values: the liability per life, each instrument per unit notional less any price. "
-        "Hedged follows the "
-        f"What if sheet. {note}",
+        "Present values: the liability per life, each instrument per unit notional less any price. "
+        f"Hedged follows the What if sheet. {note}",
     )
     terms = "".join(f"-{notionals.row(i).reference}*{column_letters(2 + i)}{{0}}" for i in range(count))
     template, first_row = f"=B{{0}}{terms}", page.next_row + 1

@@ -71,11 +71,17 @@ def change(row, column, value):
         (list, ["--ages", "60-95"], ["Reference data", "60-89"]),
         (list, ["--scenarios", "1000000000"], ["scenarios", "500,000"]),
         (list, ["--objective", "VAR"], ["variance", "value-at-risk"]),
-        (list, ["--senarios", "5"], ["Did you mean 'scenarios'"]),
+        (list, ["--senarios", "5"], ["Did you mean '--scenarios'"]),
+        (list, ["--output", "x.xlsx"], ["Did you mean '--out'"]),
+        (list, ["--refrence", "x.csv"], ["Did you mean '--reference'"]),
+        (list, ["--book_years", "2005-2019"], ["Did you mean '--book-years'"]),
+        (list, ["\N{EN DASH}sex", "male"], ["long dash", "two hyphens"]),
+        (list, ["--ages", "60", "89"], ["'89' follows no flag", "60-89"]),
+        (list, ["--demo"], ["built-in data", "--reference"]),
         (list, ["--book", "absent.csv"], ["absent.csv"]),
         (list, ["--out", "book.csv"], ["one of the input files"]),
         (list, ["--out", "nowhere/results.xlsx"], ["nowhere", "does not exist"]),
-        (list, ["--seed"], ["--seed"]),
+        (list, ["--seed"], ["--seed needs a value"]),
     ],
 )
 def test_bad_input_exits_with_2_and_one_paragraph(spoil, flags, words, files, tmp_path, capsys):
@@ -88,6 +94,25 @@ def test_bad_input_exits_with_2_and_one_paragraph(spoil, flags, words, files, tm
     assert printed.out == ""
     assert sorted(path.name for path in tmp_path.iterdir()) == ["book.csv", "reference.csv"]
     assert (tmp_path / "book.csv").read_bytes() == written
+
+
+def test_a_misspelt_command_gets_the_nearest(capsys):
+    assert main(["handover", "scheme.xlsx"]) == 2
+    assert "Did you mean 'hand-over'?" in capsys.readouterr().err
+
+
+def test_a_negative_percentage_is_a_value(files, capsys):
+    assert main([*files, *QUICK, "--json", "--interest", "-0.5%"]) == 0
+    assert json.loads(capsys.readouterr().out)["settings"]["interest"] == pytest.approx(-0.005)
+
+
+def test_money_sized_pensions_fit_their_columns(files, tmp_path):
+    write_csv(tmp_path / "plan.csv", [["age", "lives", "pension"], [65, 5000, 60_000]])
+    assert main([*files, *QUICK, "--plan", "plan.csv", "--out", "results.xlsx"]) == 0
+    book = openpyxl.load_workbook(tmp_path / "results.xlsx", data_only=True)
+    cells = [cell for name in ("Summary", "What if") for row in book[name].iter_rows() for cell in row]
+    large = [cell for cell in cells if isinstance(cell.value, float) and cell.value >= 1e5]
+    assert {cell.number_format for cell in large} == {"#,##0"}
 
 
 def test_a_failed_write_leaves_the_earlier_workbook_whole(files, tmp_path, monkeypatch, capsys):

@@ -6,7 +6,7 @@ import numpy as np
 
 from lrcore.capital.assessment import FIGURE_HEADINGS, Capital
 from xl_addin.jobs.capital.wording import TITLE, answer
-from xl_addin.jobs.study.wording import basis, data_note, notionals
+from xl_addin.jobs.study.wording import KEY, basis, data_note, notionals
 from xl_addin.report import styles
 from xl_addin.report.charts import axis_over, bin_edges, bin_shares
 from xl_addin.report.page import Chart, Page
@@ -35,6 +35,7 @@ def _summary(capital: Capital, distribution: Chart) -> Page:
     looks = [styles.LABEL, *[styles.VALUE] * 4, styles.PERCENT]
     page.names["capital"] = page.table(["Measure", *FIGURE_HEADINGS], rows, looks)
     page.chart(distribution)
+    page.paragraph(KEY, styles.NOTE)
     page.facts(
         [
             ("Best estimate", study.best_estimate, styles.VALUE, "Present value per life."),

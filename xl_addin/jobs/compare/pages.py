@@ -37,9 +37,10 @@ def _summary(comparison: Comparison, future: Outlook, expectancy: Chart) -> Page
     page.warnings(warnings(comparison, future))
     page.heading(
         "The models, lowest BIC first",
-        "The error is the misforecast deaths, cell by cell, as a share of all deaths in the holdout years. The gap is "
-        "projected less past yearly improvement, at the age where they differ most. The expectancy is at age "
-        f"{comparison.settings.age}.",
+        "BIC weighs the fit against the number of parameters; lower is better. The error adds up each age and year's "
+        f"miss in forecasting the last {comparison.settings.holdout_years} years, as a share of their deaths. The gap "
+        "is projected less past yearly improvement, at the age where they differ most. The expectancy is in years, at "
+        f"age {comparison.settings.age}.",
     )
     rows = [[each.name, *scores(each).values()] for each in comparison.candidates]
     rows += [[name, "no fit", *[math.nan] * (len(HEADINGS) - 1)] for name in comparison.failures]
@@ -88,4 +89,6 @@ def _projections(comparison: Comparison, future: Outlook) -> tuple[Page, Chart]:
     figures[-HORIZON:, 1:] = np.transpose([each.period_expectancies for each in candidates])
     rows = np.column_stack([years.values, figures]).tolist()
     body = page.table(["Year", "Observed", *names], rows, [styles.YEAR, styles.AMOUNT])
-    return page, Chart(f"{title}, by model", axis_over("Year", years), axis_over("Years", figures), series(body))
+    return page, Chart(
+        f"{title}, by model", axis_over("Year", years), axis_over("Years of life", figures), series(body)
+    )

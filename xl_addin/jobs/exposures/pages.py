@@ -69,7 +69,7 @@ def _by_age(result: Investigation) -> tuple[Page, Chart]:
         for sex, age in cells.tolist()
     ]
     looks = [styles.LABEL, styles.YEAR, styles.COUNT, styles.AMOUNT, styles.VALUE]
-    body = page.table(["Sex", "Age", "Deaths", "Exposure", "Central rate"], rows, looks, long=True)
+    body = page.table(["Sex", "Age", "Deaths", "Years of exposure", "Central rate"], rows, looks, long=True)
     series = []
     for code, sex in enumerate(SEXES):
         if (own := np.flatnonzero(cells[:, 0] == code)).size:

@@ -65,7 +65,7 @@ class Investigation:
     def headings(self) -> list[str]:
         """Of those totals that there are."""
         ratios = ["A/E by lives", "A/E by amounts"][: 1 + self.observed.has_amounts] if self.comparison else []
-        return ["Sex", "Deaths", "Exposure", *ratios]
+        return ["Sex", "Deaths", "Years of exposure", *ratios]
 
     @property
     def summary(self) -> str:

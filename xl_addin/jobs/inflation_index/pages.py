@@ -32,6 +32,7 @@ def _summary(study: InflationIndex) -> Page:
     page.title(TITLE, basis(study))
     page.paragraph(answer(study), styles.ANSWER)
     page.warnings(study.warnings)
+    place = page.reserve()
     page.heading("The book", f"Pensions of 1 a year in today's money, to age {study.observations.ages.last + 1}.")
     page.facts(
         [
@@ -40,7 +41,11 @@ def _summary(study: InflationIndex) -> Page:
             ("From longevity alone", study.run.longevity_sd, styles.VALUE, "The same, if rates were certain."),
         ]
     )
-    page.heading("The swaps", "Each year the book receives the index and pays its central forecast.")
+    page.heading(
+        "The swaps",
+        "Each year the book receives the index and pays its central forecast. Each index values the reference's future "
+        "pensions of 1 a year: undiscounted (survival), at nominal rates, or at real rates (inflation-linked).",
+    )
     today = study.indexes_today
     body = page.table(
         ["Index", "Index today", "Notional per life", "Variance removed", "Standard error"],
@@ -51,7 +56,6 @@ def _summary(study: InflationIndex) -> Page:
         [styles.LABEL, styles.VALUE, styles.VALUE, styles.PERCENT, styles.FINE_PERCENT],
     )
     page.names["hedge_ratio"], page.names["risk_reduction"] = body.column(2), body.column(3)
-    place = page.reserve()
     page.heading("Variance removed, by book size")
     body = page.table(
         ["Book", *INDEXES.values()],

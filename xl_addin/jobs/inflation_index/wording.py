@@ -5,6 +5,7 @@ import math
 from lrcore.cashflows.linked_indexes import INDEXES
 from lrcore.hedging.inflation_index import InflationIndex
 from xl_addin.jobs.affine_inputs import data_note
+from xl_addin.jobs.rate_inputs import correlation_note
 from xl_addin.jobs.text import percent, summary_text, text_table
 
 TITLE = "Inflation-linked index hedge"
@@ -17,13 +18,10 @@ def size_label(lives: float) -> str:
 
 def basis(study: InflationIndex) -> str:
     settings, seen = study.settings, study.observations
-    correlations = ""
-    if study.rate_correlations is not None:
-        correlations = f" Rate correlations: {', '.join(f'{value:.2f}' for value in study.rate_correlations)}."
     return (
         f"{data_note(seen)} Mortality: {settings.model}, ages {seen.ages}; {settings.scenarios:,} scenarios, seed "
         f"{settings.seed}; valued at 1 January {seen.valuation_year}. Nominal rates: {study.nominal.description}. "
-        f"Real rates: {study.real.description}.{correlations}"
+        f"Real rates: {study.real.description}.{correlation_note(study.rate_correlations)}"
     )
 
 
@@ -58,9 +56,9 @@ def summary(study: InflationIndex) -> str:
     removed = [["Variance removed", *map(size_label, sizes)]]
     for name, label in INDEXES.items():
         removed.append([label, *(percent(study.hedges[lives][name].reduction.share) for lives in sizes)])
-    split = [["Split", *map(size_label, sizes)]]
+    split = [["Variance by source", *map(size_label, sizes)]]
     split += [[label, *(percent(study.split(lives)[part]) for lives in sizes)] for part, label in PARTS.items()]
-    checks = [["Cross-check", *(label.removesuffix(" index") for label in INDEXES.values())]]
+    checks = [["If the model is wrong", *(label.removesuffix(" index") for label in INDEXES.values())]]
     checks += [[label, *map(percent, shares)] for label, shares in cross_check_rows(study)]
     tables = text_table(facts, left=3), *map(text_table, (removed, split, checks))
     return summary_text(TITLE, basis(study), answer(study), *tables)

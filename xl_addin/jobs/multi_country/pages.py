@@ -28,10 +28,12 @@ def pages(study: MultiCountry) -> list[Page]:
 
 
 def _summary(study: MultiCountry, comparison: Chart) -> Page:
-    page, book = Page("Summary", widths=(24, 15, 15, 15, 15, 15)), study.book
+    page, book = Page("Summary", widths=(22, 14, 14, 15, 14, 18)), study.book
     page.title(TITLE, basis(study))
     page.paragraph(answer(study), styles.ANSWER)
     page.warnings(study.warnings)
+    page.chart(comparison, page.reserve(_SQUARE_ROWS))
+    page.paragraph(f"The closer a region keeps to the dashed line, the better the hedge. {_READING}", styles.NOTE)
     page.heading("The domestic annuity", f"{cohort_label(book)}; 1 a year in arrears to age {study.fit.model.max_age}.")
     page.facts(
         [
@@ -40,9 +42,7 @@ def _summary(study: MultiCountry, comparison: Chart) -> Page:
             ("Standard deviation", float(book.values.std(ddof=1)), styles.VALUE, "At the horizon, before hedging."),
         ]
     )
-    page.heading(
-        "The foreign indexes", f"The closer a region keeps to the dashed line, the better the hedge. {_READING}"
-    )
+    page.heading("The foreign indexes", "The reference data is the foreign population's, and the book the domestic.")
     rows = [
         [
             cohort_label(one.index),
@@ -60,7 +60,6 @@ def _summary(study: MultiCountry, comparison: Chart) -> Page:
         [styles.LABEL, *[styles.VALUE] * 4, styles.PERCENT],
     )
     page.names["hedge_ratio"], page.names["risk_reduction"] = body.column(2), body.column(5)
-    page.chart(comparison, page.reserve(_SQUARE_ROWS))
     return page
 
 

@@ -2,6 +2,7 @@
 
 from lrcore.hedging.multi_country import CohortIndex, MultiCountry
 from xl_addin.jobs.affine_inputs import data_note
+from xl_addin.jobs.rate_inputs import correlation_note
 from xl_addin.jobs.text import percent, summary_text, text_table
 
 TITLE = "Multi-country index hedge"
@@ -16,8 +17,7 @@ def basis(study: MultiCountry) -> str:
     rates = f"Interest: {study.rates.description}."
     if study.foreign_rates is not study.rates:
         rates += f" Foreign interest: {study.foreign_rates.description}."
-    if study.rate_correlations is not None:
-        rates += f" Rate correlations: {', '.join(f'{value:.2f}' for value in study.rate_correlations)}."
+    rates += correlation_note(study.rate_correlations)
     return (
         f"{data_note(seen)} Joint-affine by {seen.basis}, {seen.labels}, ages {seen.ages}; {settings.scenarios:,} "
         f"scenarios, seed {settings.seed}; valued at 1 January {seen.valuation_year}. {rates}"

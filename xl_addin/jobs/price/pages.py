@@ -48,7 +48,11 @@ def _summary(result: Pricing, densities: Page) -> Page:
             ("Cap", price["cap"], styles.VALUE, "Paid today, with strikes at the best estimate."),
         ]
     )
-    page.heading("Surplus per policy", "Premium less pensions, after the hedge and its cost. A loss is negative.")
+    page.heading(
+        "Surplus per policy",
+        "Premium less pensions, after the hedge and its cost. A loss is negative. The risk reduction is the share of "
+        "the variance removed, and the standard error is that share's.",
+    )
     rows = list(zip(result.statistic_labels(), *result.base.statistics.values(), strict=True))
     body = page.table(["", *POSITION_LABELS.values()], rows, [styles.LABEL, styles.VALUE])
     page.restyle_rows(body, _STATISTIC_LOOKS)
@@ -61,7 +65,11 @@ def _summary(result: Pricing, densities: Page) -> Page:
 def _prices(result: Pricing) -> Page:
     page = Page("Prices", widths=(16, *[17] * 5))
     page.title("Prices and sensitivities", result.basis())
-    page.heading("Per unit notional", "Strikes are the best estimates. Each sensitivity is a derivative, per unit.")
+    page.heading(
+        "Per unit notional",
+        "Strikes are the best estimates. Each row under the price is its derivative: a rise of 0.01 in what the row "
+        "names adds about a hundredth of the figure. Factors and volatilities are the mortality model's.",
+    )
     figures = list(result.prices["cap"])
     rows = [
         [figure.capitalize() if figure == "price" else f"By {figure}", *(row[figure] for row in result.prices.values())]

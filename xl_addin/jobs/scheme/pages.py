@@ -38,7 +38,7 @@ def _summary(study: SchemeStudy, distribution: Chart) -> Page:
     page.paragraph(answer(study), styles.ANSWER)
     page.warnings(study.warnings)
     page.chart(distribution)
-    page.heading("The scheme", " ".join(assumptions(study)))
+    page.heading("The scheme", " ".join(["Amounts are in the member file's currency.", *assumptions(study)]))
     page.facts((label, figure, styles.COUNT, note) for label, figure, note in facts(study))
 
     page.heading(
@@ -52,7 +52,8 @@ def _summary(study: SchemeStudy, distribution: Chart) -> Page:
     page.names["scheme_notional"] = body.column(1)
 
     page.heading(
-        "Risk", "Tail measures are taken from the best estimate. Fresh scenarios played no part in choosing the hedge."
+        "Risk",
+        "Tail measures are the excess over the best estimate. Fresh scenarios played no part in choosing the hedge.",
     )
     body = page.table(
         ["Measure", "Unhedged", "Hedged", "Reduction", "Standard error", "On fresh scenarios"],

@@ -2,7 +2,7 @@
 
 from lrcore.members.plan import DRAWN_MEMBERS
 from lrcore.members.study import SchemeStudy
-from xl_addin.jobs.study.wording import measure_label
+from xl_addin.jobs.study.wording import SIMULATIONS, measure_label
 from xl_addin.jobs.text import percent, summary_text, text_table
 
 TITLE = "Scheme study"
@@ -34,8 +34,8 @@ def data_note(study: SchemeStudy) -> str:
 def basis(study: SchemeStudy) -> str:
     settings = study.settings
     return (
-        f"{data_note(study)} {settings.model}, ages {settings.ages}; {settings.scenarios:,} scenarios, simulation "
-        f"{settings.simulation}, seed {settings.seed}; interest {settings.interest}; valued at "
+        f"{data_note(study)} {settings.model}, ages {settings.ages}; {settings.scenarios:,} "
+        f"{SIMULATIONS[settings.simulation]} scenarios, seed {settings.seed}; interest {settings.interest}; valued at "
         f"{settings.valuation_date or f'1 January {study.sexes.valuation_year}'}."
     )
 
@@ -56,7 +56,7 @@ def facts(study: SchemeStudy) -> list[tuple[str, float, str]]:
     return [
         ("Best estimate", study.best_estimate, "Present value of members' and spouses' pensions."),
         ("Pensions a year", study.total_pension, "In payment and deferred, at the valuation date."),
-        ("Effective members", study.effective_members, "So many equal pensions would carry the same sampling risk."),
+        ("Effective members", study.effective_members, "This many equal pensions would carry the same sampling risk."),
         ("Sampling risk", study.sampling_sd, "Its standard deviation, which no index hedge removes."),
     ]
 

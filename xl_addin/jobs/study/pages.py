@@ -6,7 +6,17 @@ from lrcore.hedging.measures import MEASURES
 from lrcore.mortality.apc.cautions import coherence
 from lrcore.study import Study
 from lrcore.values import Span
-from xl_addin.jobs.study.wording import TITLE, answer, basis, data_note, measure_label, notionals, risk_left
+from xl_addin.jobs.study.wording import (
+    KEY,
+    REDRAWN,
+    TITLE,
+    answer,
+    basis,
+    data_note,
+    measure_label,
+    notionals,
+    risk_left,
+)
 from xl_addin.report import styles
 from xl_addin.report.charts import axis_over, bin_edges, bin_shares
 from xl_addin.report.fit_pages import fit_page, residuals_page
@@ -49,8 +59,7 @@ def _summary(study: Study, distribution: Chart) -> Page:
         _hedge(page, study)
     page.heading(
         "Risk per life",
-        "Tail measures are taken from the best estimate. The last column tries the same hedge on scenarios that "
-        "played no part in choosing it.",
+        "Tail measures are the excess over the best estimate. Fresh scenarios played no part in choosing the hedge.",
     )
     rows = [
         [
@@ -79,11 +88,11 @@ def _summary(study: Study, distribution: Chart) -> Page:
 
 
 def _hedge(page: Page, study: Study) -> None:
-    page.heading("The hedge")
+    page.heading("The hedge", KEY)
     facts = [("Best estimate", study.best_estimate, styles.VALUE, "Present value per life.")]
     facts += [(label, weight, styles.VALUE, note) for label, weight, note in notionals(study)]
     if study.settings.simulation != "parametric":
-        facts.append(("Refits redrawn", study.scenarios.redrawn, styles.COUNT, "Their book process was explosive."))
+        facts.append(("Refits redrawn", study.scenarios.redrawn, styles.COUNT, REDRAWN))
     page.names["hedge_ratio"] = page.facts(facts).rows(1, len(study.hedge_ratio))
 
 
@@ -99,7 +108,7 @@ def _cash_flows(study: Study, hedge: Hedge) -> tuple[Page, Chart]:
     shares = np.array([study.yearly_reduction[name] for name in MEASURES])
     labels = [measure_label(name, study.settings.level) for name in MEASURES]
     body = page.table(
-        ["Year", "Expected payment per life", *labels],
+        ["Year", "Expected payment per life", *(f"Reduction in {label.lower()}" for label in labels)],
         np.column_stack([years.values, central, shares.T]).tolist(),
         [styles.YEAR, styles.VALUE, styles.PERCENT],
     )

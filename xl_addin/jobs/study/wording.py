@@ -19,7 +19,12 @@ METHOD = (
     "far lower reductions. Standard errors cover Monte Carlo error only, not the choice of model. Counterparty, "
     "liquidity and the cost of the hedge are left out.",
 )
-_SIMULATIONS = {"residual": "residual bootstrap", "poisson": "Poisson bootstrap", "parametric": "parametric"}
+KEY = (
+    "The book is the scheme, and the reference is the population that the index follows. Amounts are per life, for a "
+    "pension of 1 a year unless a Plan sheet gives other pensions."
+)
+REDRAWN = "Refits whose book ran away from the reference."
+SIMULATIONS = {"residual": "residual bootstrap", "poisson": "Poisson bootstrap", "parametric": "parametric"}
 _SPLIT_NOTES = {
     "demographic": "The book's mortality differs from the reference's.",
     "sampling": "Chance decides who in a finite book survives.",
@@ -43,7 +48,7 @@ def basis(study: Study) -> str:
     ]
     return (
         f"{data_note(study)} {settings.model}, ages {settings.ages}; {settings.scenarios:,} "
-        f"{_SIMULATIONS[settings.simulation]} scenarios, seed {settings.seed}; interest {settings.interest}; "
+        f"{SIMULATIONS[settings.simulation]} scenarios, seed {settings.seed}; interest {settings.interest}; "
         f"valued at 1 January {study.fit.model.valuation_year}{''.join(unusual)}."
     )
 
@@ -95,13 +100,13 @@ def summary(study: Study) -> str:
     facts = [["Best estimate", f"{study.best_estimate:,.4f}", "Present value per life."]]
     facts += [[label, f"{weight:,.4f}", note] for label, weight, note in notionals(study) if weight]
     if study.settings.simulation != "parametric":
-        facts.append(["Refits redrawn", f"{study.scenarios.redrawn:,}", "Their book process was explosive."])
+        facts.append(["Refits redrawn", f"{study.scenarios.redrawn:,}", REDRAWN])
     risks = [["Risk per life", "Unhedged", "Hedged", "Reduction", "Std error", "Fresh"]]
     for name, risk in study.risk_reduction.items():
         shares = percent(risk.share), percent(risk.standard_error, 2), percent(study.fresh_reduction[name].share)
         risks.append(
             [measure_label(name, study.settings.level), f"{risk.unhedged:,.4f}", f"{risk.hedged:,.4f}", *shares]
         )
-    left = ", ".join(f"{share:.0%} {name.lower()}" for name, share, _ in risk_left(study))
+    left = ", ".join(f"{percent(share, 0)} {name.lower()}" for name, share, _ in risk_left(study))
     tables = text_table(facts, left=3), text_table(risks), *([f"The variance that is left: {left}."] if left else [])
     return summary_text(TITLE, basis(study), answer(study), *tables)

@@ -40,7 +40,9 @@ def _summary(sweep: Sweep) -> Page:
 def _cases(sweep: Sweep) -> Page:
     page = Page("Cases", widths=(17, 30, 10, 10, 10, 10, 10, 10, 10, 10, 52), landscape=True)
     page.title(
-        "Every case", f"Risk reductions. The standard error and the fresh figure are for {sweep.measure}. {sweep.note}"
+        "Every case",
+        "The best estimate and the notional are per life; the other figures are reductions in risk. "
+        f"The standard error and the fresh figure are for {sweep.measure}. {sweep.note}",
     )
     rows: list[list[object]] = []
     objective = sweep.settings.objective

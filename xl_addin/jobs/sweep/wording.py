@@ -40,7 +40,7 @@ class Sweep:
 def basis(sweep: Sweep) -> str:
     settings = sweep.settings
     return (
-        f"{sweep.note} Base: {sweep.plan}; {settings.model}; interest {settings.interest}; "
+        f"{sweep.note} Base: {sweep.plan}; {settings.model}, ages {settings.ages}; interest {settings.interest}; "
         f"{settings.scenarios:,} scenarios a case, seed {settings.seed}."
     )
 
@@ -73,8 +73,8 @@ def own_warnings(sweep: Sweep, result: CaseResult) -> list[str]:
 
 
 def summary(sweep: Sweep) -> str:
-    rows = [["Case", "Best estimate", "VaR", "ES", "SD", "Variance", ""]]
-    notes = []
+    rows = [["Case", "Best estimate", "Reduction: VaR", "ES", "SD", "Variance", ""]]
+    notes: list[str] = []
     for result in (sweep.base, *sweep.cases):
         remarks = [result.error] if result.error else own_warnings(sweep, result)
         notes += [f"[{len(notes) + 1}] {' '.join(remarks)}"] if remarks else []

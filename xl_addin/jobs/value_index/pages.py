@@ -37,7 +37,11 @@ def _summary(result: ValueIndex) -> Page:
     page.heading("The index", "The best-estimate value of 1 a year in arrears.")
     rows = [[result.index_label(age), value] for age, value in result.index.items()]
     page.names["value_index"] = page.table(["Cohort", "Value"], rows, [styles.LABEL, styles.VALUE]).column(1)
-    page.heading("Hedge efficiency", "The share of the standard deviation that a notional of 1 per life removes.")
+    page.heading(
+        "Hedge efficiency",
+        "The share of the standard deviation that a notional of 1 per life removes. The index swap passes on interest "
+        "and longevity risk; the S-forward, longevity risk alone.",
+    )
     rows = [
         [size_text(lives), swap.unhedged, swap.share, swap.standard_error, forward.share, forward.standard_error]
         for lives, hedges in result.efficiency.items()
@@ -45,7 +49,7 @@ def _summary(result: ValueIndex) -> Page:
     ]
     names = list(HEDGES.values())
     body = page.table(
-        ["Book", "Unhedged, per life", names[0], "Standard error", names[1], "Standard error"],
+        ["Book", "Unhedged standard deviation per life", names[0], "Standard error", names[1], "Standard error"],
         rows,
         [styles.LABEL, styles.VALUE, *[styles.PERCENT, styles.FINE_PERCENT] * 2],
     )
@@ -137,7 +141,9 @@ def _show_rate_fit(page: Page, fit: VasicekFit) -> None:
     terms, observed, errors = price_errors(fit.model, fit.history)
     shares = np.abs(errors / observed)
     table = np.transpose([terms, np.nanmean(shares, axis=0), np.nanmax(shares, axis=0)]).tolist()
-    page.table(["Maturity", "Mean error", "Largest error"], table, [styles.YEAR.showing("0.00"), styles.FINE_PERCENT])
+    page.table(
+        ["Maturity in years", "Mean error", "Largest error"], table, [styles.YEAR.showing("0.00"), styles.FINE_PERCENT]
+    )
 
 
 def _show_cohort_fit(page: Page, fit: CohortFit) -> None:

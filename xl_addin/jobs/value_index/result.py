@@ -112,7 +112,7 @@ class ValueIndex:
         return (
             f"A pension of 1 a year from age {self.book.age} has an index value of {self.index[self.book.age]:.4f}. "
             f"For {size_text(self.settings.lives).lower()}, a swap on that index removes {percent(swap.share)} of the "
-            f"standard deviation of the book's value, and the s-forward {percent(forward.share)} (Monte Carlo "
+            f"standard deviation of the book's value, and the S-forward {percent(forward.share)} (Monte Carlo "
             f"standard errors {100 * swap.standard_error:.2f} and {100 * forward.standard_error:.2f} points)."
         )
 
