@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,10 +10,13 @@ import pytest
 from xl_addin.cli import main
 from xl_addin.jobs.catalogue import JOBS
 from xl_addin.jobs.reference import reference
+from xl_addin.udfs.declaration import FUNCTIONS
+from xl_addin.udfs.examples import example_arguments
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python|csv) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+WORKED_CELL = re.compile(r"^    (=(LR_\w+)\(.*\))  +(-?\d+\.(\d+))$", re.MULTILINE)
 FEW_SCENARIOS = "250"
 
 
@@ -38,6 +42,14 @@ def test_a_pages_examples_run_in_order(page, request, tmp_path, monkeypatch):
             job = JOBS.get("study" if words[0] == "demo" else words[0])
             fewer = ["--scenarios", FEW_SCENARIOS] if job and "scenarios" in job.settings.declared() else []
             assert main([*words, *fewer]) == 0, words
+
+
+def test_worked_cells_give_the_results_quoted():
+    cells = [cell for page in PAGES for cell in WORKED_CELL.findall(page.read_text("utf-8"))]
+    assert cells
+    for formula, name, quoted, decimals in cells:
+        function = replace(FUNCTIONS[name], example=formula)
+        assert f"{function.call(*example_arguments(function)):.{len(decimals)}f}" == quoted, formula
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
