@@ -9,6 +9,7 @@ Public Const ASKING As Long = 1
 Private Const SEVERAL_AREAS As Long = 1999
 ' Smaller ranges go whole: that costs less than asking for the used range.
 Private Const CELLS_WORTH_CUTTING As Long = 10000
+Private Const DAYS_TO_1904 As Long = 1462
 
 Public Link As New LongevityLink
 Public LastReason As String
@@ -53,14 +54,35 @@ Private Function RangeValues(ByVal area As Range) As Variant
     If area.Areas.Count > 1 Then
         RangeValues = CVErr(SEVERAL_AREAS)
     ElseIf area.CountLarge <= CELLS_WORTH_CUTTING Then
-        RangeValues = area.Value2
+        RangeValues = StoredValues(area)
     Else
         ' Only the far edges are cut, so that rows of different arguments still line up.
         Set used = area.Worksheet.UsedRange
         rowCount = Smaller(area.Rows.Count, used.Row + used.Rows.Count - area.Row)
         columnCount = Smaller(area.Columns.Count, used.Column + used.Columns.Count - area.Column)
-        If rowCount > 0 And columnCount > 0 Then RangeValues = area.Resize(rowCount, columnCount).Value2
+        If rowCount > 0 And columnCount > 0 Then RangeValues = StoredValues(area.Resize(rowCount, columnCount))
     End If
+End Function
+
+' Python counts days from 1900. In a workbook that counts from 1904, every date would be four years early.
+Private Function StoredValues(ByVal area As Range) As Variant
+    Dim stored As Variant, typed As Variant, r As Long, c As Long
+    If Not area.Worksheet.Parent.Date1904 Then
+        StoredValues = area.Value2
+        Exit Function
+    End If
+    stored = area.Value2
+    typed = area.Value
+    If IsArray(stored) Then
+        For c = 1 To UBound(stored, 2)
+            For r = 1 To UBound(stored, 1)
+                If VarType(typed(r, c)) = vbDate Then stored(r, c) = stored(r, c) + DAYS_TO_1904
+            Next r
+        Next c
+    ElseIf VarType(typed) = vbDate Then
+        stored = stored + DAYS_TO_1904
+    End If
+    StoredValues = stored
 End Function
 
 Private Function Smaller(ByVal one As Long, ByVal other As Long) As Long

@@ -3,7 +3,7 @@ Option Explicit
 Option Private Module
 
 Public Sub LongevityRunMacro(control As IRibbonControl)
-    Dim reply As Variant, calculation As Long, updating As Boolean, events As Boolean, alerts As Boolean
+    Dim reply As Variant, calculation As Long, style As Long, updating As Boolean, events As Boolean, alerts As Boolean
     If Application.ActiveWorkbook Is Nothing Then
         MsgBox "Open a workbook first, or click Enable Editing.", vbInformation, PRODUCT_NAME
         Exit Sub
@@ -12,14 +12,18 @@ Public Sub LongevityRunMacro(control As IRibbonControl)
     updating = Application.ScreenUpdating
     events = Application.EnableEvents
     alerts = Application.DisplayAlerts
+    style = Application.ReferenceStyle
+    ' Or Excel would complain of waiting for another application while the macro's last message is being read.
+    Application.DisplayAlerts = False
     reply = Link.AskOnce("macro", Array(control.Tag, Application.ActiveWorkbook))
+    Application.DisplayAlerts = alerts
     If reply(0) = SUCCEEDED Then Exit Sub
     ' A macro puts these back itself, unless Python died under it.
     On Error Resume Next
     Application.StatusBar = False
     Application.ScreenUpdating = updating
     Application.EnableEvents = events
-    Application.DisplayAlerts = alerts
+    Application.ReferenceStyle = style
     Application.Calculation = calculation
     Application.Cursor = xlDefault
     MsgBox reply(1), vbExclamation, PRODUCT_NAME

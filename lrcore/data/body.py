@@ -9,7 +9,7 @@ import numpy as np
 from lrcore.arrays import Flags, Integers
 from lrcore.data.labels import AGES, YEARS, Role, age_of, is_band, is_total, is_unknown, year_of
 from lrcore.data.layouts import Layout, grouped
-from lrcore.data.table import Column, Row, cells_below, check_alignment, is_figure, text_of
+from lrcore.data.table import Column, Row, Unvalued, cells_below, check_alignment, is_figure, text_of
 from lrcore.errors import InputError
 from lrcore.values import is_blank, shown
 
@@ -85,6 +85,9 @@ def _check_other_rows(layout: Layout, rows: list[int], last_data_row: int) -> tu
             warnings.append(f"{table.source}, row {row}: a second table starts here and was not read.")
             break
         labels = {role: cells[layout.keys[role]] for role in (Role.YEAR, Role.AGE) if role in layout.keys}
+        for role, cell in labels.items():
+            if isinstance(cell, Unvalued):
+                raise table.error(f"the {role} {cell.problem}", row)
         faulty = [role for role, cell in labels.items() if _read(role, cell) is None]
         is_unlabelled = all(is_blank(labels[role]) for role in faulty)
         if any(map(is_total, cells if is_unlabelled else labels.values())):

@@ -17,7 +17,7 @@ from lrcore.data.faults import Faults, row_list
 from lrcore.data.files import read_tables
 from lrcore.data.labels import is_total, sex_of, words
 from lrcore.data.numbers import is_missing, read_numbers
-from lrcore.data.table import HEADER_SEARCH_ROWS, Column, Row, Table, cells_below, check_alignment, text_of
+from lrcore.data.table import HEADER_SEARCH_ROWS, Column, Row, Table, Unvalued, cells_below, check_alignment, text_of
 from lrcore.errors import InputError
 from lrcore.values import is_blank, listed, shown
 
@@ -55,6 +55,10 @@ class People:
             column = cells[place]
             kept = column if len(rows) == len(column) else tuple([column[row - header - 2] for row in rows])
             self._columns[field] = Column(table, shown(table.rows[header][place]), kept, rows, self.faults)
+            if field != "identifier":
+                _reject_errors(self._columns[field])
+        if table.hides_errors and any("" in column.cells for column in self._columns.values()):
+            self.warn("in this format an error such as #N/A reads as a blank. Save it as xlsx to have blanks checked.")
 
     def __contains__(self, field: str) -> bool:
         return field in self._columns
@@ -113,7 +117,7 @@ class People:
             return np.full(len(self), np.nan)
 
         def read(cell: object) -> float:
-            found = np.nan if is_missing(cell) else code(cell)
+            found = np.nan if is_missing(cell) or isinstance(cell, Unvalued) else code(cell)
             return np.inf if found is None else found
 
         values = self._each(field, read)
@@ -160,7 +164,7 @@ class People:
         """All but blank rows, repeated headers, and totals and notes that end the table."""
         table, heading = self._table, self._table.rows[self.header - 1]
         below = enumerate(table.rows[self.header :], self.header + 1)
-        rows = [number for number, row in below if row != heading and not all(map(is_blank, row))]
+        rows = [number for number, row in below if row != heading and not _is_empty(row, places)]
         ending = []
         while rows and _is_remark(table.rows[rows[-1] - 1], places):
             ending.append(rows.pop())
@@ -211,13 +215,26 @@ def _find_table(
     return found[0]
 
 
+def _is_empty(row: Row, places: Sequence[int]) -> bool:
+    """A formula that was filled down beside the table may leave errors below the last person."""
+    return all(is_blank(cell) or (isinstance(cell, Unvalued) and place not in places) for place, cell in enumerate(row))
+
+
 def _is_remark(row: Row, places: Sequence[int]) -> bool:
     filled = [cell for cell in row if not is_blank(cell)]
     read = [row[place] for place in places if place < len(row) and not is_blank(row[place])]
     if any(sex_of(cell) in SEXES for cell in read):
         return False
-    is_prose = all(isinstance(cell, str) and re.search(r"[^\W\d]{3}", cell) for cell in filled)
+    is_prose = all(type(cell) is str and re.search(r"[^\W\d]{3}", cell) for cell in filled)
     return is_total(filled[0]) or (is_prose and not is_blank(row[0]) and len(read) < 3)
+
+
+def _reject_errors(column: Column) -> None:
+    """#N/A too, also as text: it is what a failed look-up leaves, and as a blank it would take a default."""
+    errors = {cell for cell in set(column.cells) if isinstance(cell, Unvalued) or cell == "#N/A"}
+    for position, cell in enumerate(column.cells if errors else ()):
+        if cell in errors:
+            column.reject(position, Unvalued(cell).problem)
 
 
 def _without_currency(column: Column) -> Column:

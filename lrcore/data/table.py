@@ -15,6 +15,16 @@ Row = tuple[object, ...]
 
 HEADER_SEARCH_ROWS = 200
 _FIGURE = re.compile(r"[-+\u2212(]?[.,]?\d[\d.,'\u2019\s]*(e[-+]?\d+)?[%)]?", re.IGNORECASE)
+NOT_CALCULATED = "a formula that has not been calculated"
+
+
+class Unvalued(str):
+    """A workbook's cell without a usable value: the name of an error, such as #DIV/0!, or NOT_CALCULATED."""
+
+    @property
+    def problem(self) -> str:
+        remedy = "Open the workbook in Excel and save it" if self == NOT_CALCULATED else "Correct it, or clear it"
+        return f"is {self}. {remedy}."
 
 
 @dataclass(frozen=True)
@@ -22,12 +32,14 @@ class Table:
     """Cells as a file or a range holds them. Rows may differ in length; messages count them from 1.
 
     `sheet` is set for a workbook's sheet, and `separator` for a text file (" " for runs of spaces).
+    `hides_errors` is for the formats of workbook in which an error value cannot be told from a blank.
     """
 
     rows: tuple[Row, ...] = field(repr=False)
     source: str
     sheet: str = ""
     separator: str = ""
+    hides_errors: bool = False
 
     def error(self, message: str, row: int | None = None) -> InputError:
         return InputError(f"{self.source}, row {row}: {message}" if row else f"{self.source}: {message}")
@@ -48,13 +60,21 @@ class Column:
 
     def quote(self, position: int) -> str:
         """A cell as a message names it."""
-        return f"{'the value' if self.faults else shown(self.cells[position])} under {self.heading}"
+        cell = self.cells[position]
+        return f"{'the value' if self.faults or isinstance(cell, Unvalued) else shown(cell)} under {self.heading}"
 
     def reject(self, position: int, problem: str) -> None:
         """Stop at this cell, or else add it to the faults and carry on."""
+        if isinstance(cell := self.cells[position], Unvalued):
+            problem = cell.problem
         if not self.faults:
             raise self.error(position, f"{self.quote(position)} {problem}")
         self.faults.add([self.rows[position]], f"{self.quote(position)} {problem}")
+
+
+def column_number(letters: str) -> int:
+    """Column A is 0."""
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
 
 
 def text_of(cell: object) -> str:

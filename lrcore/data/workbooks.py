@@ -2,9 +2,10 @@
 
 import io
 import re
+from typing import Any
 
 from lrcore.data.limits import MAX_CELLS, MAX_UNPACKED_BYTES, check_size
-from lrcore.data.table import Table
+from lrcore.data.table import Table, column_number
 from lrcore.errors import InputError, located
 from lrcore.values import choice
 
@@ -23,12 +24,15 @@ def read_workbook(content: bytes, source: str, sheet: str | None) -> list[Table]
     # Imported here so that a study from text files does not pay for them.
     import zipfile
     import zlib
+    from xml.etree.ElementTree import ParseError
 
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
     try:
+        is_xlsx = False
         if content.startswith(_ZIP):
             _check_archive(content, source)
+            is_xlsx = "xl/workbook.xml" in map(str.casefold, zipfile.ZipFile(io.BytesIO(content)).namelist())
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [entry.name for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
         if sheet is not None:
@@ -40,14 +44,25 @@ def read_workbook(content: bytes, source: str, sheet: str | None) -> list[Table]
             last_row, last_column = found.end or (0, 0)
             cells += (last_row + 1) * (last_column + 1)
             check_size(source, cells, MAX_CELLS, "cells")
-            rows = found.to_python(skip_empty_area=False) if found.end else []
-            tables.append(Table(tuple(map(tuple, rows)), f"{source}#{name}", sheet=name))
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError):
+            rows: list[list[Any]] = found.to_python(skip_empty_area=False) if found.end else []
+            if is_xlsx:
+                _mark_unvalued(rows, content, name)
+            tables.append(Table(tuple(map(tuple, rows)), f"{source}#{name}", sheet=name, hides_errors=not is_xlsx))
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ParseError):
         raise InputError(
             f"{source}: the workbook is damaged or has a password. "
             "Open it in Excel and save a copy as xlsx without a password."
         ) from None
     return tables
+
+
+def _mark_unvalued(rows: list[list[Any]], content: bytes, sheet: str) -> None:
+    from lrcore.data.unvalued import unvalued_cells
+
+    for row, column, cell in unvalued_cells(content, sheet):
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = cell
 
 
 def _check_archive(content: bytes, source: str) -> None:
@@ -75,5 +90,4 @@ def _check_archive(content: bytes, source: str) -> None:
 
 def _area(addresses: list[tuple[bytes, bytes]]) -> int:
     widest = max((letters for letters, _ in addresses), key=lambda name: (len(name), name), default=b"")
-    columns = sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(widest)))
-    return int(columns * max((int(row) for _, row in addresses), default=0))
+    return (column_number(widest.decode()) + 1) * max((int(row) for _, row in addresses), default=0)

@@ -13,6 +13,7 @@ from xl_addin.addin.failures import error_and_reason
 from xl_addin.addin.formula import Call, Expression, Node, bare, parse
 from xl_addin.cells import COM_ERROR_BASE, ERROR_NAMES
 from xl_addin.udfs.why import NO_ERROR
+from xl_addin.xlsx_parts.formulas import reaches_beyond_excel, without_add_in_link
 
 T = TypeVar("T")
 
@@ -89,6 +90,12 @@ def _trace_cell(cell: Cell, may_recalculate: bool) -> Inquiry[str | Cell]:
     code = _error_code(cell.value) or 0
     if not cell.formula:
         return f"The cell holds {_error_name(code)} as a typed or pasted value. Replace it."
+    # Evaluate would run what Excel itself holds back in a received workbook until its user enables content.
+    if reaches_beyond_excel(without_add_in_link(cell.formula)):
+        return (
+            f"The formula gives {_error_name(code)}, and it uses a closed file, another program or the internet, so "
+            "it is not run again here. See Data > Edit Links."
+        )
     try:
         lead = yield from _trace(parse(cell.formula, cell.address, cell.table), cell, code)
     except Untraceable:

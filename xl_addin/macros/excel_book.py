@@ -81,7 +81,8 @@ class ExcelBook:
         cells, first = self._range(formula.area), self._range(formula.area.cell(0, 0))
         # Asked first, because xlwings would try for ever to set what an older Excel lacks.
         _formula2(first.api)
-        if formula.area != formula.area.cell(0, 0):
+        # Only a spill needs room. Excel refuses a long array formula, and its cells must then be as they were.
+        if formula.kind == "spill" and formula.area != formula.area.cell(0, 0):
             cells.clear_contents()
         if formula.kind == "array":
             cells.formula_array = formula.text

@@ -1,5 +1,6 @@
 """A page's chart through Excel's object model, to match the one in xl_addin.report.xlsx."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from xl_addin.report import styles
@@ -12,7 +13,7 @@ xlMarkerStyleCircle, msoLineDash, msoTrue, msoFalse = 8, 4, -1, 0
 _KINDS = {"scatter": xlXYScatterLinesNoMarkers, "column": xlColumnClustered, "bar": xlBarClustered}
 
 
-def draw_chart(book: Any, place: Area, chart: Chart) -> None:
+def draw_chart(book: Any, place: Area, chart: Chart, local_formats: Mapping[str, str]) -> None:
     def cells(area: Area) -> Any:
         return book.sheets[area.sheet].range(area.address).api
 
@@ -36,8 +37,8 @@ def draw_chart(book: Any, place: Area, chart: Chart) -> None:
     if len(chart.series) > 1:
         drawn.Legend.Position = xlBottom
     across, up = drawn.Axes(xlCategory), drawn.Axes(xlValue)
-    _label(across, chart.x, has_scale=chart.kind == "scatter")
-    _label(up, chart.y, has_scale=True)
+    _label(across, chart.x, local_formats, has_scale=chart.kind == "scatter")
+    _label(up, chart.y, local_formats, has_scale=True)
     across.HasMajorGridlines, up.HasMajorGridlines = False, True
     up.MajorGridlines.Format.Line.ForeColor.RGB = _colour(styles.RULE_COLOUR)
     if chart.kind != "scatter":
@@ -59,12 +60,12 @@ def _paint(line: Any, chart: Chart, series: Series, colour: str) -> None:
             line.Format.Line.DashStyle = msoLineDash
 
 
-def _label(drawn: Any, axis: Axis, has_scale: bool) -> None:
+def _label(drawn: Any, axis: Axis, local_formats: Mapping[str, str], has_scale: bool) -> None:
     drawn.HasTitle = bool(axis.title)
     if axis.title:
         _set_title(drawn.AxisTitle, axis.title, 10, styles.GREY, bold=False)
-    if axis.number_format != "General":  # Charts know that word only in Excel's own language.
-        drawn.TickLabels.NumberFormat = axis.number_format
+    # Through COM, NumberFormat too is read in the user's language, where 0.0% may show 5% as 0.5%.
+    drawn.TickLabels.NumberFormatLocal = local_formats[axis.number_format]
     drawn.TickLabelPosition = xlLow
     if has_scale and axis.lowest is not None:
         drawn.MinimumScale = float(axis.lowest)

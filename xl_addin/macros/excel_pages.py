@@ -5,7 +5,7 @@ is never parsed. Formulas, names and charts are made in place: copied, they woul
 """
 
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
@@ -14,7 +14,8 @@ from typing import Any
 
 from lrcore.errors import InputError
 from xl_addin.macros.excel_charts import draw_chart
-from xl_addin.report.page import CHART_NAME, OWNER_NAME, Area, Formula, Page
+from xl_addin.report.page import CHART_NAME, OWNER_NAME, Area, Block, Formula, Page
+from xl_addin.report.styles import Style
 from xl_addin.report.xlsx import FOOTER, write_workbook
 
 _PORTRAIT, _LANDSCAPE, _A4 = 1, 2, 9
@@ -29,11 +30,13 @@ def write_pages(book: Any, pages: Sequence[Page], order: Sequence[str]) -> None:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         # Excel cannot open two files of one name, and the folder's is unique.
         path = Path(folder, f"{Path(folder).name}.xlsx")
-        write_workbook(path, [_cells_only(page) for page in pages])
+        formats, cells = _axis_formats(pages)
+        write_workbook(path, [*(_cells_only(page) for page in pages), formats])
         scratch = book.app.api.Workbooks.Open(str(path), 0, True)
         try:
             for page, sheet in zip(pages, sheets, strict=True):
                 _copy_cells(scratch.Worksheets(page.name), sheet)
+            local = {code: scratch.Worksheets(formats.name).Range(cells[code]).NumberFormatLocal for code in cells}
         finally:
             scratch.Close(False)
     book.api.Activate()
@@ -42,7 +45,7 @@ def write_pages(book: Any, pages: Sequence[Page], order: Sequence[str]) -> None:
             book.api.Names.Add(name, f"={area.reference}")
     for page, sheet in zip(pages, sheets, strict=True):
         _enter_formulas(sheet, page)
-        _replace_charts(book, sheet, page)
+        _replace_charts(book, sheet, page, local)
         _set_up_view(book.app.api, sheet, page)
         _set_up_printing(sheet, page)
 
@@ -67,8 +70,20 @@ def _cells_only(page: Page) -> Page:
     return replace(page, blocks=blocks, charts=[], names={}, owner="", heading_row=None)
 
 
+def _axis_formats(pages: Sequence[Page]) -> tuple[Page, dict[str, str]]:
+    """A cell in each format, from which Excel tells the user's spelling of it: 0,0% for 0.0%, Standard for General."""
+    codes = {axis.number_format for page in pages for _, chart in page.charts for axis in (chart.x, chart.y)}
+    page = Page("Formats of axes")
+    cells = {code: Area(page.name, row, 0) for row, code in enumerate(sorted(codes))}
+    page.blocks += [Block(cell, [[0]], [Style(number_format=code)]) for code, cell in cells.items()]
+    return page, {code: cell.address for code, cell in cells.items()}
+
+
 def _copy_cells(source: Any, sheet: Any) -> None:
     notes = {note.Parent.Address: note.Text() for note in sheet.api.Comments}
+    # Under a filter, Excel would clear only the rows that show.
+    if sheet.api.FilterMode:
+        sheet.api.ShowAllData()
     sheet.clear()
     # Whole sheets, so that column widths and row heights come too. A destination keeps the clipboard out of it.
     source.Cells.Copy(sheet.api.Cells)
@@ -85,11 +100,11 @@ def _enter_formulas(sheet: Any, page: Page) -> None:
         sheet.range(area.address).api.Formula = tuple((text,) for _, _, text in run) if run[1:] else run[0][2]
 
 
-def _replace_charts(book: Any, sheet: Any, page: Page) -> None:
+def _replace_charts(book: Any, sheet: Any, page: Page, local_formats: Mapping[str, str]) -> None:
     for shape in [shape for shape in sheet.api.Shapes if shape.Name.startswith(CHART_NAME)]:
         shape.Delete()
     for area, chart in page.charts:
-        draw_chart(book, area, chart)
+        draw_chart(book, area, chart, local_formats)
 
 
 def _set_up_view(application: Any, sheet: Any, page: Page) -> None:
@@ -99,7 +114,8 @@ def _set_up_view(application: Any, sheet: Any, page: Page) -> None:
     sheet.api.Activate()
     window = application.ActiveWindow
     window.DisplayGridlines = False
-    window.FreezePanes = False
+    # Panes that are unfrozen stay split.
+    window.FreezePanes = window.Split = False
     if page.heading_row is not None:
         window.ScrollRow, window.SplitColumn, window.SplitRow = 1, 0, page.heading_row + 1
         window.FreezePanes = True

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from lrcore.data.layouts import abridged
+from lrcore.data.table import NOT_CALCULATED
 from lrcore.errors import InputError
 from xl_addin.cells import Rows
 from xl_addin.files import check_output
@@ -14,7 +15,6 @@ from xl_addin.macros.saved_formulas import SAVED_OWNER, SAVED_SHEET, SavedFormul
 from xl_addin.report.page import Area
 from xl_addin.xlsx_parts.formulas import calls_add_in
 from xl_addin.xlsx_parts.standalone import Removed, make_standalone
-from xl_addin.xlsx_parts.worksheet import NOT_CALCULATED
 
 
 def hand_over(host: Host) -> str:

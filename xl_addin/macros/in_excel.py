@@ -17,8 +17,15 @@ from xl_addin.report.xlsx import write_workbook
 
 _TITLE = "Longevity"
 _DATA_FILES = "Data files,*.csv;*.txt;*.tsv;*.xlsx;*.xlsm;*.xlsb;*.xls;*.ods,All files,*.*"
-# While a macro runs. -4135 is xlCalculationManual.
-_QUIET = {"ScreenUpdating": False, "EnableEvents": False, "DisplayAlerts": False, "Calculation": -4135}
+_MANUAL, _A1 = -4135, 1
+# While a macro runs. Names, chart series and print titles read addresses in the user's own style of reference.
+_QUIET = {
+    "ScreenUpdating": False,
+    "EnableEvents": False,
+    "DisplayAlerts": False,
+    "Calculation": _MANUAL,
+    "ReferenceStyle": _A1,
+}
 
 
 def run(macro: Macro, workbook: Any) -> None:

@@ -15,19 +15,16 @@ def make_live(host: Host) -> str:
     saved, names = read_saved(book)
     texts = [*(one.formula.text for one in saved), *(name.refers_to for name in names)]
     _check_sheets(book, texts, [*(one.formula.area.sheet for one in saved), *(name.sheet for name in names)])
-    # The workbook came from someone else, and Excel's own warnings do not cover what a macro enters.
-    if risky := [text for text in texts if reaches_beyond_cells(text)]:
-        host.confirm(
-            f"A saved formula uses another file, a program or the internet: {risky[0][:200]}.",
-            f"Delete its row on the sheet '{SAVED_SHEET}' unless you trust it.",
-        )
+    relinked = list(_linked_elsewhere(book))
+    linked_names = [name for name in book.names() if without_add_in_link(name.refers_to) != name.refers_to]
+    _confirm_reach(host, texts, f"Delete its row on the sheet '{SAVED_SHEET}' unless you trust it.")
+    linked = [*(one.text for one in relinked), *(without_add_in_link(name.refers_to) for name in linked_names)]
+    _confirm_reach(host, linked, "Delete that formula unless you trust it.")
     if edited := list(_edited(book, saved)):
         host.confirm(
             f"The values in {abridged(edited)} were edited or moved after their formulas were saved.",
             f"To keep them, delete their rows on the sheet '{SAVED_SHEET}'.",
         )
-    relinked = list(_linked_elsewhere(book))
-    linked_names = [name for name in book.names() if without_add_in_link(name.refers_to) != name.refers_to]
     for name in (*linked_names, *names):
         book.define(replace(name, refers_to=without_add_in_link(name.refers_to)))
     # Spills first, so that a formula on A1# does not fail while A1 is still a value.
@@ -41,6 +38,12 @@ def make_live(host: Host) -> str:
     counts = {"Formulas restored": len(saved) + len(names), "Links repaired": len(relinked) + len(linked_names)}
     report = " ".join(f"{what}: {count:,}." for what, count in counts.items() if count)
     return report or "Nothing to do: this workbook has no saved formulas and no links to another copy of the add-in."
+
+
+def _confirm_reach(host: Host, texts: list[str], remedy: str) -> None:
+    """The workbook came from someone else, and Excel's own warnings do not cover what a macro enters."""
+    if risky := list(dict.fromkeys(text[:200] for text in texts if reaches_beyond_cells(text))):
+        host.confirm(f"Formulas to be entered use another file, a program or the internet: {abridged(risky)}.", remedy)
 
 
 def _check_sheets(book: Book, texts: list[str], homes: list[str]) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lrcore.data.limits import MAX_FILE_BYTES, check_size
+from lrcore.data.table import Unvalued
 from lrcore.data.workbooks import read_workbook
 from lrcore.errors import Cancelled, InputError
 from lrcore.progress import Progress, silent
@@ -50,13 +51,8 @@ class FileBook:
             return ()
         self._content = self._content or self.parts.package.to_bytes(compressed=False)
         (table,) = read_workbook(self._content, self.path.name, sheet)
-        rows = [[None if cell == "" else cell for cell in row] for row in table.rows]
-        for area, what in self.parts.read_sheet(sheet).faults():
-            rows += [[] for _ in range(area.top + 1 - len(rows))]
-            rows[area.top] += [None] * (area.left + 1 - len(rows[area.top]))
-            rows[area.top][area.left] = Fault(what)
-        width = max(map(len, rows), default=0)
-        return tuple((*row, *[None] * (width - len(row))) for row in rows)
+        width = max(map(len, table.rows), default=0)
+        return tuple((*map(_plain, row), *[None] * (width - len(row))) for row in table.rows)
 
     def write(self, pages: Sequence[Page], order: Sequence[str]) -> None:
         graft(self._changing(), pages, order)
@@ -103,6 +99,12 @@ class FileBook:
         self._content = None
         self.parts.recalculate_on_load()
         return self.parts
+
+
+def _plain(cell: object) -> object:
+    if isinstance(cell, Unvalued):
+        return Fault(str(cell))
+    return None if cell == "" else cell
 
 
 def _load(path: Path) -> bytes:

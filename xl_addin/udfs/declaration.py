@@ -89,7 +89,7 @@ def _read_arguments(parameters: tuple[Parameter, ...], cells: dict[str, Any]) ->
         array = plain_numbers(given) if parameter.argument.numeric else None
         with located(parameter.name):
             ranges[parameter.name] = to_rows(given) if array is None else array
-    values, shapes = {}, {}
+    values, shapes, selected = {}, {}, {}
     for parameter in parameters:
         name = parameter.name
         if not len(ranges[name]):
@@ -100,9 +100,11 @@ def _read_arguments(parameters: tuple[Parameter, ...], cells: dict[str, Any]) ->
             values[name] = parameter.argument.read(ranges[name])
         if parameter.argument.broadcast and is_range(cells[name]):
             shapes[name] = values[name].shape
+            selected[name] = len(cells[name]), len(cells[name][0]) if is_range(cells[name][0]) else 1
         elif parameter.argument.broadcast:
             values[name] = values[name].reshape(())
     _check_shapes(shapes)
+    _check_blanks_are_not_filled(shapes, selected)
     return values
 
 
@@ -114,6 +116,18 @@ def _check_shapes(shapes: dict[str, tuple[int, ...]]) -> None:
         raise InputError(
             f"The ranges do not match: {sizes}. Use ranges of one size, or a column and a row for a table."
         ) from None
+
+
+def _check_blanks_are_not_filled(shapes: dict[str, tuple[int, ...]], selected: dict[str, tuple[int, int]]) -> None:
+    """A range that trimming has left with one row or column would lend its values to its blank cells."""
+    result = np.broadcast_shapes(*shapes.values())
+    for name, shape in shapes.items():
+        for line, filled, size, needed in zip(("row", "column"), shape, selected[name], result, strict=True):
+            if filled == 1 < min(size, needed):
+                raise InputError(
+                    f"{name} is blank after its first {line}, and another range goes on. "
+                    f"Fill in the rest, or select only that {line}."
+                )
 
 
 def _to_cells(result: Any) -> Any:

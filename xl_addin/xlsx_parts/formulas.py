@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Literal
 
+from lrcore.data.table import column_number
 from xl_addin.report.page import Area, column_letters
 
 _TEXT = r'"(?:[^"]|"")*"'
@@ -39,7 +40,7 @@ class Name:
 
 
 def area_at(sheet: str, address: str) -> Area:
-    corners = [(int(row) - 1, _column_number(letters)) for letters, row in re.findall(r"([A-Z]{1,3})\$?(\d+)", address)]
+    corners = [(int(row) - 1, column_number(letters)) for letters, row in re.findall(r"([A-Z]{1,3})\$?(\d+)", address)]
     (top, left), (bottom, right) = corners[0], corners[-1]
     return Area(sheet, top, left, bottom - top + 1, right - left + 1)
 
@@ -70,8 +71,16 @@ def reaches_outside(formula: str) -> bool:
 
 def reaches_beyond_cells(formula: str) -> bool:
     """Whether a typed formula could open a file, start a program or use the network."""
-    functions = r"(?<![\w.])(?:WEBSERVICE|IMAGE|RTD|CALL|REGISTER(?:\.ID)?|EXEC|RUN|EVALUATE)\s*\("
-    return bool(_matches(rf"{functions}|\||\[[^\[\]]+\][\w.]*!|(?<![\w'])'[^']*[\[\\/]", formula))
+    workbooks = r"\[[^\[\]]+\][\w.]*!|(?<![\w'])'(?:[^']|'')*\["
+    return reaches_beyond_excel(formula) or bool(_matches(workbooks, formula))
+
+
+def reaches_beyond_excel(formula: str) -> bool:
+    """The same, but not counting other workbooks that are open, which have no folder in their names."""
+    called = r"(?:IMAGE|CALL|REGISTER(?:\.ID)?|EXEC|RUN|EVALUATE)\s*\("
+    # Excel takes a file's spelling of a function too, and MAP or LET can call one by its bare name.
+    functions = rf"(?<![\w.])(?:_xl\w+\.)*(?:{called}|(?:WEBSERVICE|RTD)(?![\w.!]))"
+    return bool(_matches(rf"{functions}|\||(?<![\w'])'(?:[^']|'')*[\\/]", formula))
 
 
 def words_in(formula: str) -> set[str]:
@@ -122,7 +131,7 @@ def shifted(formula: str, down: int, right: int) -> str:
         fixed, part = match.groups()
         if fixed:
             return match[0]
-        return str(int(part) + down) if part.isdecimal() else column_letters(_column_number(part) + right)
+        return str(int(part) + down) if part.isdecimal() else column_letters(column_number(part) + right)
 
     reference = rf"(?<![\w.$])(?:{_CELL}|\$?[A-Z]{{1,3}}:\$?[A-Z]{{1,3}}|\$?\d+:\$?\d+)(?![\w.(!\[])"
     return substitute(reference, lambda match: re.sub(r"(\$?)([A-Z]+|\d+)", move, match[0]), formula)
@@ -148,7 +157,3 @@ def as_typed(formula: str, workbooks: dict[str, str]) -> str:
 
 def with_stored_spills(formula: str) -> str:
     return substitute(rf"(?:{_SHEET})?{_CELL}#", lambda match: f"_xlfn.ANCHORARRAY({match[0][:-1]})", formula)
-
-
-def _column_number(letters: str) -> int:
-    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1

@@ -11,7 +11,6 @@ from xl_addin.xlsx_parts.package import MAIN, Element, discard
 
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 _PREFIX = {"m": MAIN[1:-1]}
-NOT_CALCULATED = "a formula that has not been calculated"
 
 
 class Worksheet:
@@ -29,12 +28,6 @@ class Worksheet:
             before = cell.getprevious()
             column = 0 if before is None else self._area(before).left + 1
             cell.set("r", f"{column_letters(column)}{cell.getparent().get('r')}")
-
-    def faults(self) -> Iterator[tuple[Area, str]]:
-        """The cells that other readers take for blanks: error values, and formulas without a value."""
-        unvalued = "m:f and (not(m:v or m:is) or (m:v = '' and not(@t = 'str')))"
-        for cell in self._data.xpath(f"m:row/m:c[@t = 'e' or ({unvalued})]", namespaces=_PREFIX):
-            yield self._area(cell), cell.findtext(f"{MAIN}v") or NOT_CALCULATED
 
     def formulas(self) -> Iterator[CellFormula]:
         """As stored, but with a shared formula written out for each of its cells."""

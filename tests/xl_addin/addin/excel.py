@@ -4,10 +4,11 @@ Only the add-in's Declare statements are replaced. They go to a `windows` object
 imitation in local_windows.py or the real DLL under Wine.
 """
 
+import functools
 import re
 
 from pyopenvba import ExcelFile
-from pyopenvba.apps.excel import Application, ExcelApplication, Range
+from pyopenvba.apps.excel import Application, ExcelApplication, Range, Workbook, _dimensions
 from pyopenvba.apps.excel._calc import from_vba
 from pyopenvba.apps.excel._engine_book import scalar
 from pyopenvba.apps.excel._evaluate import _range
@@ -22,8 +23,10 @@ from pyopenvba.interpreter import (
     VBAInt,
     VBAObject,
     VBARuntimeError,
+    _runtime,
     member,
     method,
+    parse_module,
     setter,
 )
 
@@ -154,23 +157,45 @@ class _Application(Application):
 
     @member
     def ReferenceStyle(self):
-        return VBAInt(1, "Long")
+        return VBAInt(self.excel.reference_style, "Long")
+
+    @setter("ReferenceStyle")
+    def _set_reference_style(self, value):
+        self.excel.reference_style = int(value)
 
     @setter("Cursor")
     def _set_cursor(self, value):
         pass
 
 
+class _Workbook(Workbook):
+    @member
+    def Date1904(self):
+        return getattr(self, "counts_from_1904", False)
+
+
+_parsed = functools.cache(parse_module)
+
+
+@functools.cache
+def _modules_of(addin, version):
+    with ExcelFile(addin) as file:
+        return {name: code for name, code in file.vba_modules().items() if name.startswith("Longevity")}
+
+
 class Excel:
     def __init__(self, addin, windows, monkeypatch):
         self.windows, self.dialog_open, self.toolbar_enabled = windows, False, True
-        self.app = ExcelApplication()
+        self.app, self.reference_style = ExcelApplication(), 1
+        monkeypatch.setitem(Workbook._vba_members, "date1904", _Workbook._vba_members["date1904"])
         self.application = self.app.application
         self.application.__class__, self.application.excel = _Application, self
         self.book = self.app.add_workbook()
+        # Nearly all of a test's time would go on parsing the same VBA again, and on fitting the heights of rows.
+        monkeypatch.setattr(_runtime, "parse_module", _parsed)
+        monkeypatch.setattr(_dimensions.SheetDimensions, "_settle", lambda _: None)
         self.app.add_module(DECLARED, name="Declared")
-        with ExcelFile(addin) as file:
-            modules = {name: code for name, code in file.vba_modules().items() if name.startswith("Longevity")}
+        modules = _modules_of(addin, addin.read_bytes())
         for name, code in modules.items():
             runnable = re.sub(r"(?m)^\s*(Attribute|Private Declare) .*$", "", code)
             self.app.add_module(runnable, name=name, kind="class" if "VB_Base" in code else "standard")

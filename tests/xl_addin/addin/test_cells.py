@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from lrcore.errors import InputError
 from tests.xl_addin.addin.excel import error, to_com
 from xl_addin.addin.calls import calculate
 
@@ -40,6 +41,22 @@ def test_dates_and_currency_arrive_as_the_stored_numbers(excel):
     excel.range("A1").vba_set("NumberFormat", "yyyy-mm-dd")
     excel.range("A2").vba_set("NumberFormat", "$#,##0.00")
     assert arrived(excel, "=LR_ECHO(A1:A2)") == repr((((43831.0,), (1.23456789,)), "default"))
+
+
+def test_dates_of_a_1904_workbook_arrive_counted_from_1900(excel):
+    excel.book.counts_from_1904 = True
+    excel.enter(A1=42369, A2=42369)  # 1 January 2020 there.
+    excel.range("A1").vba_set("NumberFormat", "yyyy-mm-dd")
+    assert arrived(excel, "=LR_ECHO(A1:A2,A1)") == repr((((43831.0,), (42369.0,)), ((43831.0,),)))
+
+
+@pytest.mark.parametrize(
+    ("ages", "terms", "line"), [([[65], [None]], [[10], [20]], "row"), ([[65, ""]], [[10, 20]], "column")]
+)
+def test_a_blank_cell_does_not_borrow_the_first_of_its_range(ages, terms, line):
+    with pytest.raises(InputError, match=f"age is blank after its first {line}"):
+        calculate("LR_SURVIVAL", "FIS2019", ages, terms)
+    assert calculate("LR_SURVIVAL", "FIS2019", ages, 10) == calculate("LR_SURVIVAL", "FIS2019", 65, 10)
 
 
 @pytest.mark.usefixtures("addin")
@@ -82,7 +99,9 @@ def test_results_are_values_that_excel_shows_faithfully(excel, name, expected):
 
 def test_a_defect_is_an_error_with_a_reason_and_a_logged_traceback(excel, caplog):
     assert arrived(excel, '=LR_SAMPLE("unknown")') == error("#VALUE!")
-    assert "Traceback" in caplog.text
+    assert "KeyError. Traceback" in caplog.text
+    assert "in LR_SAMPLE" in caplog.text
+    assert "unknown" not in caplog.text  # It might have been a member's name.
     assert "defect in Longevity, not in your inputs (KeyError: 'unknown')" in excel.why("H1")
 
 

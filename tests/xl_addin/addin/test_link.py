@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from datetime import datetime, timedelta
+from functools import partial
 
 import pytest
 
@@ -15,6 +16,7 @@ from xl_addin.addin.build import build_addin
 from xl_addin.addin.target import Target
 
 MANUAL, AUTOMATIC = -4135, -4105
+A1, R1C1 = 1, -4150
 
 
 def test_one_python_is_started_with_the_fixed_command(excel, windows):
@@ -86,16 +88,17 @@ def macro():
 
 
 def test_a_button_runs_its_macro_on_the_active_workbook(excel, windows, macro, monkeypatch):
-    runs = []
-    monkeypatch.setattr(macros, "run_in_excel", lambda *arguments: runs.append(arguments))
+    runs, alerts = [], partial(excel.application.vba_get, "DisplayAlerts")
+    monkeypatch.setattr(macros, "run_in_excel", lambda *arguments: runs.append((*arguments, alerts())))
     excel.call("LR_ROOT", 4)
     windows.kill()
     excel.press("LongevityRunMacro", macro)
-    assert (runs, excel.messages) == ([(macro, excel.book)], [])
+    assert (runs, excel.messages, alerts()) == ([(macro, excel.book, False)], [], True)
 
 
 def test_excel_is_restored_when_python_dies_in_a_macro(excel, macro, monkeypatch):
     changes = {"Calculation": MANUAL, "ScreenUpdating": False, "EnableEvents": False, "StatusBar": "Busy"}
+    changes["ReferenceStyle"], excel.reference_style = A1, R1C1
     runs = []
 
     def dying(name, workbook):
@@ -106,7 +109,7 @@ def test_excel_is_restored_when_python_dies_in_a_macro(excel, macro, monkeypatch
 
     monkeypatch.setattr(macros, "run_in_excel", dying)
     excel.press("LongevityRunMacro", macro)
-    assert [excel.application.vba_get(setting) for setting in changes] == [AUTOMATIC, True, True, False]
+    assert [excel.application.vba_get(setting) for setting in changes] == [AUTOMATIC, True, True, False, R1C1]
     assert runs == [macro]
     assert "'longevity doctor'" in excel.messages[0]
     assert excel.call("LR_ROOT", 4) == 2

@@ -109,6 +109,15 @@ def test_a_link_to_someone_elses_addin_is_recognised():
         inquiry.send((1, "Book1", "Sheet1", "A1", r"='C:\Users\A (B)\Longevity.xlam'!LR_ROOT(4)", "", shown))
 
 
+@pytest.mark.parametrize("formula", ["=LR_ROOT(WEBSERVICE(A2))", "=1+app|topic!item", r"='C:\a\b.xlam'!Macro()"])
+def test_what_reaches_beyond_excel_is_never_evaluated(formula):
+    inquiry, shown = explain(True), error("#REF!")
+    next(inquiry)
+    inquiry.send(shown)
+    with pytest.raises(StopIteration, match="not run again"):
+        inquiry.send((1, "Book1", "Sheet1", "A1", formula, "", shown))
+
+
 @pytest.mark.parametrize(
     ("formula", "terms"),
     [

@@ -1,9 +1,12 @@
 """Workbooks, small jobs and independent readers for the macros' tests."""
 
+import functools
+import io
 import posixpath
 import subprocess
 import zipfile
 from dataclasses import dataclass
+from pathlib import Path
 from xml.etree import ElementTree
 
 import openpyxl
@@ -88,7 +91,13 @@ def edit(path, action):
 
 
 def values(path):
-    return openpyxl.load_workbook(path, data_only=True)
+    """To read only: tests that look at the same bytes share one workbook."""
+    return _values_in(Path(path).read_bytes())
+
+
+@functools.lru_cache(maxsize=8)
+def _values_in(content):
+    return openpyxl.load_workbook(io.BytesIO(content), data_only=True)
 
 
 def named(book, name):

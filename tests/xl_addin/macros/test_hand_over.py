@@ -140,6 +140,13 @@ def test_make_live_repairs_links_to_a_moved_add_in(live):
     assert press("make-live", live).startswith("Nothing to do")
 
 
+def test_a_link_to_the_add_in_does_not_carry_a_web_call_past_the_question(live):
+    contents, sheet = parts(live), "xl/worksheets/sheet1.xml"
+    write_parts(live, contents | {sheet: contents[sheet].replace(b"LR_WHY(A1)", b"LR_WHY(_xlfn.WEBSERVICE(A1))")})
+    with pytest.raises(InputError, match="the internet"):
+        press("make-live", live)
+
+
 @pytest.mark.parametrize(
     ("sheet", "cells", "words"),
     [

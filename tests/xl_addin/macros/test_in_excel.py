@@ -3,19 +3,23 @@
 import sys
 
 import pytest
+import xlwings
 
 from tests.support import write_csv
 from tests.xl_addin.addin.excel import Excel
 from tests.xl_addin.addin.local_windows import LocalWindows
-from tests.xl_addin.macros.com import Session
+from tests.xl_addin.macros.com import ComError, Session
 from tests.xl_addin.macros.support import named, values
 from xl_addin.addin.build import build_addin
 from xl_addin.addin.target import target_at
 from xl_addin.macros import MACROS, Macro, run_in_excel
+from xl_addin.macros.excel_book import ExcelBook
 from xl_addin.macros.excel_charts import draw_chart
 from xl_addin.report.page import Area, Axis, Chart, Series
+from xl_addin.xlsx_parts.formulas import CellFormula
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="stands in for the modules of Windows")
+GERMAN = {"General": "Standard", "0.0%": "0,0%"}
 
 
 @pytest.fixture(scope="module")
@@ -29,8 +33,12 @@ def excel(addin, monkeypatch):
     return Session(Excel(addin, LocalWindows(monkeypatch), monkeypatch), monkeypatch)
 
 
+def xlwings_book(excel):
+    return xlwings.Book(impl=sys.modules["xlwings._xlwindows"].Book(xl=excel.application.ActiveWorkbook))
+
+
 def state(application):
-    names = ("Calculation", "ScreenUpdating", "EnableEvents", "DisplayAlerts", "StatusBar")
+    names = ("Calculation", "ScreenUpdating", "EnableEvents", "DisplayAlerts", "StatusBar", "ReferenceStyle")
     return [getattr(application, name) for name in names]
 
 
@@ -51,6 +59,7 @@ def test_run_study_rewrites_sheets_in_place(excel, sums, longevity, tmp_path):
     assert (excel.messages, mine.Value2, book.ActiveSheet.Name) == ([], 31, "Summary")
     assert book.Worksheets("Summary").Range("B3").Comment.Text() == "Agreed"
     assert ("Series.Values", "='Detail 2'!$B$2:$B$3") in excel.recorded
+    assert ("TickLabels.NumberFormatLocal", "General") in excel.recorded
     book.Worksheets("Inputs").Range("B6").Value2 = 1
     run_in_excel("run", book)
     order = ["Summary", "Inputs", "Detail 1", "Audit", "Amounts", "Extras", "People"]
@@ -104,10 +113,25 @@ def test_import_through_the_dialogs(excel, sums, tmp_path):
     book = excel.open(sums)
     excel.chosen = ["2", (str(file),)]
     run_in_excel("import", book)
-    assert book.Worksheets("Extras").Range("A5:B6").Value2 == (("=1+1", 2), ("10-12", 3))
+    sheet = book.Worksheets("Extras")
+    assert sheet.Range("A5:B6").Value2 == (("=1+1", 2), ("10-12", 3))
     excel.chosen = [False]
     run_in_excel("import", book)
     assert len(excel.messages) == 1
+
+    sheet.Range("A4:B6").AutoFilter(2, "2")
+    excel.chosen = [(str(write_csv(file, [("label", "amount"), ("only", 7)])),)]
+    run_in_excel("import", book)
+    assert excel.messages[-1].endswith("on 'Extras'.")
+    assert (sheet.Range("A5").Value2, sheet.Range("A6").Value2, sheet.FilterMode) == ("only", None, False)
+
+
+def test_an_array_formula_that_excel_refuses_leaves_its_cells(excel):
+    sheet = excel.application.ActiveSheet
+    sheet.Range("A1:A2").Value2 = 5
+    with pytest.raises(ComError):
+        ExcelBook(xlwings_book(excel)).enter(CellFormula(Area("Sheet1", 0, 0, 2), "=1" + "+1" * 200, "array"))
+    assert sheet.Range("A1:A2").Value2 == ((5,), (5,))
 
 
 @pytest.mark.parametrize("calculation", [-4105, -4135])
@@ -118,20 +142,18 @@ def test_excels_state_comes_back_after_a_defect(excel, monkeypatch, calculation)
         raise KeyError("oops")
 
     monkeypatch.setitem(MACROS, "fail", Macro("fail", "Fail", "", "", "", fail))
-    excel.application.Calculation = calculation
+    excel.application.Calculation, excel.application.ReferenceStyle = calculation, -4150
     before, during = state(excel.application), []
     run_in_excel("fail", excel.application.ActiveWorkbook)
-    assert during == [-4135, False, False, False, "Longevity: Simulating 25%"]
+    assert during == [-4135, False, False, False, "Longevity: Simulating 25%", 1]
     assert state(excel.application) == before
     assert "defect in Longevity" in excel.messages[0]
 
 
 @pytest.mark.parametrize(("kind", "number"), [("scatter", 75), ("column", 51), ("bar", 57)])
 def test_charts_use_only_members_that_excel_has(excel, kind, number):
-    import xlwings
-
-    book = xlwings.Book(impl=sys.modules["xlwings._xlwindows"].Book(xl=excel.application.ActiveWorkbook))
-    cells = Area("Sheet1", 0, 0, 3)
+    book, cells = xlwings_book(excel), Area("Sheet1", 0, 0, 3)
     series = [Series(mark, cells, cells.column(1), mark, "#102030") for mark in ("line", "dashed", "dots")]
-    draw_chart(book, cells, Chart("Title", Axis("x"), Axis("y", "0%", 0, 1), series, kind))
+    draw_chart(book, cells, Chart("Title", Axis("x"), Axis("y", "0.0%", 0, 1), series, kind), GERMAN)
+    assert ("TickLabels.NumberFormatLocal", "0,0%") in excel.recorded
     assert {("Chart.ChartType", number), ("ColorFormat.RGB", 0x302010), ("Axis.MaximumScale", 1)} <= set(excel.recorded)

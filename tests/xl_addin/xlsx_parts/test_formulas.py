@@ -46,3 +46,18 @@ def test_look_alikes_are_left_alone(formula):
 def test_references_to_a_deleted_sheet():
     formula = "=Fit!A1:B2+'fit'!C3+Refit!A1+[1]Fit!A1&\"Fit!A1\""
     assert formulas.without_sheets(formula, {"fit"}) == '=#REF!+#REF!+Refit!A1+[1]Fit!A1&"Fit!A1"'
+
+
+@pytest.mark.parametrize(
+    ("formula", "beyond_excel"),
+    [
+        ("=_xlfn.WEBSERVICE(A1)", True),
+        ("=MAP(A1,webservice)", True),
+        (r"='O''Neil\b.xlam'!Macro()", True),
+        ("='[b.xlsx]My sheet'!A1", False),
+        ("=[b.xlsx]Rates!A1", False),
+    ],
+)
+def test_formulas_that_reach_beyond_the_workbook(formula, beyond_excel):
+    assert formulas.reaches_beyond_cells(formula)
+    assert formulas.reaches_beyond_excel(formula) == beyond_excel
