@@ -87,13 +87,44 @@ def python(code, *arguments, **variables):
     )
 
 
-def longevity(*arguments, **variables):
-    """The wheel's own entry point."""
-    code = (
-        "import sys; from importlib.metadata import entry_points; "
-        "sys.exit(entry_points(group='console_scripts')['longevity'].load()())"
+def longevity(*arguments):
+    """One command, in a process of its own."""
+    return python("import sys; from xl_addin.cli import main; sys.exit(main())", *arguments)
+
+
+@contextmanager
+def command_line():
+    """Gives a function that runs a command. One process serves them all, since imports are slow under Wine."""
+    with _started("console.py") as console:
+
+        def run(*arguments):
+            reply = _exchange(console, arguments)
+            assert reply["status"] == 0, reply["output"]
+            return reply["output"]
+
+        yield run
+
+
+def _started(script):
+    return subprocess.Popen(
+        python_command(str(Path(__file__).with_name(script))),
+        env=wine_environment(),
+        cwd=DRIVE,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
     )
-    return python(code, *arguments, **variables)
+
+
+def _exchange(process, request):
+    print(json.dumps(request), file=process.stdin, flush=True)
+    # A server that fails to start writes to the same pipe.
+    while not (line := process.stdout.readline()).startswith("{"):
+        assert line, f"{process.args[-1]} has stopped"
+        print(line, end="")
+    return json.loads(line)
 
 
 def installed_addin():
@@ -116,16 +147,7 @@ class WineWindows:
 
     def __init__(self):
         self.launches, self.last_call, self.xlwings = [], None, None
-        self.host = subprocess.Popen(
-            python_command(str(Path(__file__).with_name("vba_host.py"))),
-            env=wine_environment(),
-            cwd=DRIVE,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-        )
+        self.host = _started("vba_host.py")
         # No Excel runs under Wine, so another COM object goes to Python in a workbook's place.
         self.workbook = self.decoded(self.request("create", "Scripting.Dictionary"))
 
@@ -133,12 +155,7 @@ class WineWindows:
         self.host.communicate(timeout=30)
 
     def request(self, *request):
-        print(json.dumps(request), file=self.host.stdin, flush=True)
-        # A server that fails to start writes to the same pipe.
-        while not (line := self.host.stdout.readline()).startswith("{"):
-            assert line, "vba_host.py has stopped"
-            print(line, end="")
-        reply = json.loads(line)
+        reply = _exchange(self.host, request)
         if "failure" in reply:
             raise ComError(reply["failure"])
         return reply["result"]

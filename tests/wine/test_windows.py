@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from tests.wine import environment
-from tests.wine.environment import HOME, WineWindows, installed_addin, longevity, python
+from tests.wine.environment import HOME, WineWindows, installed_addin, python
 from tests.xl_addin.addin.every_function import check_errors_pass_on, check_example, every_function
 from tests.xl_addin.addin.excel import Excel, error
 from xl_addin.addin.target import dll_name
@@ -28,21 +28,23 @@ RECORDING_MACRO = "import xl_addin.macros as m; m.run_in_excel = lambda name, wo
 TROUBLES = Path(__file__).with_name("troubles.py").read_text()
 
 
-def succeeded(run):
-    assert run.returncode == 0, run.stdout
-    return run.stdout
-
-
 @pytest.fixture(scope="module")
-def addin(require):
+def longevity(require):
     require(environment.is_set_up(), environment.NOT_SET_UP)
     with environment.installed_checkout():
         # In case an earlier run was stopped half-way.
-        succeeded(python(TROUBLES, "undo"))
+        undone = python(TROUBLES, "undo")
+        assert undone.returncode == 0, undone.stdout
         for aside in HOME.glob("*.aside"):
             aside.replace(aside.with_suffix(""))
-        succeeded(longevity("install"))
-        yield installed_addin()
+        with environment.command_line() as run:
+            yield run
+
+
+@pytest.fixture(scope="module")
+def addin(longevity):
+    longevity("install")
+    return installed_addin()
 
 
 @contextmanager
@@ -113,9 +115,9 @@ def test_one_server_did_all_that_and_is_replaced_when_killed(excel):
     assert (len(excel.windows.launches), excel.messages) == (2, [])
 
 
-def test_install_compiled_the_kernels_and_doctor_is_content(addin):
+def test_install_compiled_the_kernels_and_doctor_is_content(addin, longevity):
     assert list((environment.SITE_PACKAGES / "lrcore").rglob("*.nbc"))
-    report = succeeded(longevity("doctor"))
+    report = longevity("doctor")
     assert "The Python server answered" in report
     assert [line for line in report.splitlines() if line.startswith("warning")] == [
         "warning  Excel was not found on this computer."
@@ -149,10 +151,10 @@ def test_doctor_finds_real_faults(addin):
         assert fault in run.stdout
 
 
-def test_manual_start_then_uninstall(addin):
+def test_manual_start_then_uninstall(addin, longevity):
     """Last, because it leaves nothing installed."""
     try:
-        assert "-m xl_addin.addin.serve\n" in succeeded(longevity("install", "--manual-start"))
+        assert "-m xl_addin.addin.serve\n" in longevity("install", "--manual-start")
         with started_excel(addin) as excel:
             assert "Start the Longevity server" in excel.why("A1")
             with environment.manual_server():
@@ -164,5 +166,5 @@ def test_manual_start_then_uninstall(addin):
                     time.sleep(0.2)
             assert excel.messages[-1] == "No error."
     finally:
-        assert "Removed" in succeeded(longevity("uninstall"))
+        assert "Removed" in longevity("uninstall")
     assert installed_addin() is None
