@@ -13,7 +13,7 @@ from lrcore.cashflows.valuation import Valuation
 from lrcore.data import Experience
 from lrcore.errors import InputError, located
 from lrcore.hedging.effectiveness import Reduction, assess, reduction_shares
-from lrcore.hedging.measures import MEASURES, tail_size
+from lrcore.hedging.measures import MEASURES, thin_tail_warnings
 from lrcore.hedging.optimise import degenerate_instruments
 from lrcore.hedging.split import split_residual_risk
 from lrcore.hedging.strategies import Notionals, choose_notionals
@@ -29,7 +29,6 @@ FEWEST_SCENARIOS = 20
 # Enough to expose a flattered hedge, without doubling a long run.
 MOST_FRESH_SCENARIOS = 5000
 _LAST_SEED = 10**15
-_THIN_TAIL = 10
 _NOTABLE_OVERFIT = 0.05
 
 Books = Experience | Sequence[Experience]
@@ -149,13 +148,8 @@ def hedge(
 
 
 def _sampling_warnings(study: Study) -> list[str]:
-    settings, warnings = study.settings, []
-    tail, _ = tail_size(settings.scenarios, settings.level)
-    if tail < _THIN_TAIL:
-        warnings.append(
-            f"Value-at-risk and expected shortfall rest on the worst {tail} of {settings.scenarios:,} scenarios. "
-            f"Use at least {math.ceil(round(_THIN_TAIL / (1 - settings.level), 6)):,} before relying on them."
-        )
+    settings = study.settings
+    warnings = thin_tail_warnings(settings.scenarios, settings.level)
     offset, spread = study.valuation.liability.mean() - study.best_estimate, study.valuation.liability.std()
     if abs(offset) > (0.5 + 3 / math.sqrt(settings.scenarios)) * spread > 0:
         warnings.append(

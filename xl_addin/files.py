@@ -16,6 +16,8 @@ def check_output(path: Path, suffix: str, inputs: Iterable[Path] = ()) -> None:
         raise InputError(f"{path} is a folder. Name a file in it, such as {path / ('results' + suffix)}.")
     if path.suffix.lower() != suffix:
         raise InputError(f"The output {path} must end in {suffix}. Change its name.")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise InputError(f"Cannot write {path}: it is read-only. Choose another name.")
     if not path.parent.is_dir():
         raise InputError(f"The folder {path.parent} does not exist. Create it, or choose another.")
 

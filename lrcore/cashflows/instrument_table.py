@@ -53,6 +53,8 @@ def _terms(value: object) -> Span:
 
 @dataclass(frozen=True, kw_only=True)
 class InstrumentRow(Declared):
+    noun = "column"
+
     type: str | None = one_of(TYPES, "The kind of contract.", _ALIASES).field()
     age: int | None = catalogue.AGE.field()
     term: Span | None = Setting("The year of the last payment; 1-25 gives one contract for each.", _terms).field()

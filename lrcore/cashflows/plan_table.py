@@ -26,6 +26,8 @@ def _lives(value: object) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class PlanRow(Declared):
+    noun = "column"
+
     age: int | None = catalogue.AGE.field()
     lives: float | None = Setting("The number of lives today.", _lives).field()
     term: int | None = catalogue.TERM.field()

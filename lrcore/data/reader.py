@@ -1,5 +1,6 @@
 """Deaths and central exposures of one population, from whatever files or ranges hold them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -160,4 +161,6 @@ def _description(files: str, top: Figures, bottom: Figures, exposed: Role) -> st
         "mid-year population as exposure" if exposed == Role.POPULATION else None,
         "simulated" if top.is_simulated or bottom.is_simulated else None,
     ]
-    return f"{files} ({'; '.join(filter(None, details))})" if any(details) else files
+    # A results workbook's sheet already says these of its source.
+    new = [detail for detail in details if detail and not re.search(rf"[(;,] ?{re.escape(detail)}[;)]", files)]
+    return f"{files} ({'; '.join(new)})" if new else files

@@ -82,17 +82,20 @@ def key_q_durations(portfolio: Portfolio, scenarios: Scenarios, discount: Floats
 
 
 def match_key_q_durations(portfolio: Portfolio, scenarios: Scenarios, discount: Floats) -> Floats:
-    """A forward's own duration is scaled by the slope of the reference's q on the book's (Appendix I)."""
+    """A move in the reference's q is taken to move the book's by the slope of the book's on the reference's.
+
+    Appendix I leaves open which is regressed on which. The other way counts the book's noise as signal and overhedges.
+    """
     weights = key_q_durations(portfolio, scenarios, discount)
     for index, instrument in enumerate(portfolio.instruments):
         (cohort,) = instrument.cohorts
         reference, book = (scenarios.simulated.death_probabilities(cohort, of)[:, 0] for of in ("reference", "book"))
-        (_, covariance), (_, variance) = np.cov(reference, book)
+        (variance, covariance), _ = np.cov(reference, book)
         if not covariance > 0:
             raise InputError(
                 f"{instrument.label} does not move with the book, so it has no duration to match. Remove it."
             )
-        weights[index] /= -discount[cohort.start] * covariance / variance
+        weights[index] *= -covariance / variance / discount[cohort.start]
     return weights
 
 

@@ -15,6 +15,7 @@ MEASURES = {
     "variance": "Variance",
 }
 TAIL_MEASURES = ("value-at-risk", "expected-shortfall")
+_THIN_TAIL = 10
 _ALIASES = {"ES": "expected-shortfall", "standard deviation": "sd", "stdev": "sd"}
 
 
@@ -44,6 +45,16 @@ def tail_size(count: int, level: float) -> tuple[int, float]:
     place = round(level * (count - 1), 9)
     below = min(math.floor(place), count - 2)
     return count - 1 - below, place - below
+
+
+def thin_tail_warnings(count: int, level: float) -> list[str]:
+    tail, _ = tail_size(count, level)
+    if tail >= _THIN_TAIL:
+        return []
+    return [
+        f"Value-at-risk and expected shortfall rest on the worst {tail} of {count:,} scenarios. "
+        f"Use at least {math.ceil(round(_THIN_TAIL / (1 - level), 6)):,} before relying on them."
+    ]
 
 
 def upper_percentile(outcomes: Floats, size: int, weight: float) -> Floats:

@@ -13,7 +13,7 @@ from lrcore.data.members import MemberFile, read_members
 from lrcore.data.table import Table
 from lrcore.errors import InputError
 from lrcore.hedging.effectiveness import Reduction, assess
-from lrcore.hedging.measures import tail_size
+from lrcore.hedging.measures import thin_tail_warnings
 from lrcore.hedging.optimise import Bounds, optimal_weights, weight_errors
 from lrcore.members.futures import BySex
 from lrcore.members.grid import Grid
@@ -28,7 +28,6 @@ from lrcore.study import FEWEST_SCENARIOS, MOST_FRESH_SCENARIOS
 from lrcore.values import listed
 
 FEWEST_MEMBERS = 2 * FEWEST_LIVES
-_THIN_TAIL = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -142,10 +141,7 @@ def _warnings(sexes: Sexes, settings: SchemeSettings) -> list[str]:
             "risk is then left out, which overstates what the hedge removes, and the best estimate makes no "
             "allowance for the scheme's own mortality."
         )
-    tail, _ = tail_size(settings.scenarios, settings.level)
-    if tail < _THIN_TAIL:
-        warnings.append(f"The tail measures rest on only the worst {tail} of the scenarios. Use more to rely on them.")
-    return warnings
+    return warnings + thin_tail_warnings(settings.scenarios, settings.level)
 
 
 def _model_warnings(sexes: Sexes, runs: dict[str, Scenarios]) -> list[str]:

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from lrcore.errors import InputError, located
 from lrcore.values import choice, is_blank, listed, whole_number
@@ -50,7 +50,9 @@ def spoken(name: str) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Declared:
-    """A group of settings, each parsed and checked when the group is made."""
+    """A group of settings, each parsed and checked when the group is made. A table's row calls them columns."""
+
+    noun: ClassVar[str] = "setting"
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -58,7 +60,7 @@ class Declared:
             if is_blank(value):
                 value = field.default
             if value is not None:
-                with located(f"Setting '{spoken(field.name)}'"):
+                with located(f"{self.noun.capitalize()} '{spoken(field.name)}'"):
                     value = field.metadata["setting"].parse(value)
             object.__setattr__(self, field.name, value)
 
@@ -82,12 +84,14 @@ class Declared:
         for name, setting in cls.declared().items():
             choices = f" One of {listed(setting.choices)}." if setting.choices else ""
             default = setting.unset if defaults[name] is None else defaults[name]
+            if setting.percentage and isinstance(default, int | float):
+                default = f"{default * 100:.10g}%"
             described[name] = setting.help + choices + (f" Default: {default}." if default != "" else "")
         return described
 
     @classmethod
     def name_of(cls, label: object) -> str:
-        return choice(label, {spoken(name): name for name in cls.declared()}, "setting")
+        return choice(label, {spoken(name): name for name in cls.declared()}, cls.noun)
 
     @classmethod
     def given(cls, pairs: Iterable[tuple[object, object]]) -> dict[str, Any]:
@@ -96,7 +100,7 @@ class Declared:
         for label, value in pairs:
             name = cls.name_of(label)
             if name in values:
-                raise InputError(f"Setting '{spoken(name)}' is given twice. Delete one.")
+                raise InputError(f"{cls.noun.capitalize()} '{spoken(name)}' is given twice. Delete one.")
             values[name] = value
         return {name: value for name, value in values.items() if not is_blank(value)}
 

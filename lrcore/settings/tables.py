@@ -14,6 +14,7 @@ from lrcore.values import is_blank, listed, name_key
 
 D = TypeVar("D", bound=Declared)
 Cells = Sequence[Sequence[object]]
+_REMARKS = ("note", "notes", "remark", "remarks", "comment", "comments")
 
 
 def read_pairs(rows: Cells) -> Pairs:
@@ -63,7 +64,7 @@ def read_records(kind: type[D], rows: Cells) -> list[tuple[int, D]]:
     if len(heading) == 2 and name_key(heading[1]) not in known and all(name_key(row[0]) in known for _, row in body):
         return [(first, kind.from_pairs(read_pairs(rows[first - 1 :])))]
     with located("the heading row"):
-        kind.given((label, None) for label in heading if not is_blank(label))
+        kind.given((label, None) for label in heading if not is_blank(label) and name_key(label) not in _REMARKS)
     records = []
     for place, row in body:
         with located(f"row {place}"):
@@ -72,10 +73,10 @@ def read_records(kind: type[D], rows: Cells) -> list[tuple[int, D]]:
 
 
 def labelled(heading: Sequence[object], row: Sequence[object]) -> list[tuple[object, object]]:
-    """A row's filled cells, each with its heading."""
+    """A row's filled cells, each with its heading, less any remarks."""
     cells = [
         (label, value) for label, value in zip([*heading, *[None] * len(row)], row, strict=False) if not is_blank(value)
     ]
     if any(is_blank(label) for label, _ in cells):
         raise InputError("a value has no heading above it. Add the heading, or clear the cell.")
-    return cells
+    return [(label, value) for label, value in cells if name_key(label) not in _REMARKS]

@@ -12,23 +12,23 @@ ON_WINDOWS = sys.platform == "win32"
 def register(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parsers = {}
     for name, run, summary in (
-        ("build-addin", _build_addin, "write the Excel add-in to a file, to review or sign it"),
-        ("install", _install, "add the formulas and the ribbon to Excel for Windows, for this user"),
-        ("uninstall", _uninstall, "remove the add-in from Excel"),
-        ("doctor", _doctor, "check the installation and say how to fix what is wrong"),
+        ("build-addin", _build_addin, "Write the Excel add-in to a file, to review or sign it."),
+        ("install", _install, "Add the formulas and the ribbon to Excel for Windows, for this user."),
+        ("uninstall", _uninstall, "Remove the add-in from Excel."),
+        ("doctor", _doctor, "Check the installation and say how to fix what is wrong."),
     ):
         parsers[name] = subparsers.add_parser(name, help=summary, description=summary)
         parsers[name].set_defaults(run=run)
     parsers["build-addin"].add_argument(
-        "--out", type=Path, required=True, metavar="FILE.xlam", help="the file to write"
+        "--out", type=Path, required=True, metavar="FILE.xlam", help="The file to write."
     )
     parsers["build-addin"].add_argument(
-        "--python", metavar="PATH", help="the pythonw.exe that it starts (default on Windows: this Python)"
+        "--python", metavar="PATH", help="The pythonw.exe that it starts (default on Windows: this Python)."
     )
     parsers["install"].add_argument(
         "--manual-start",
         action="store_true",
-        help="connect to a Python that you start yourself, where Excel may not start programs",
+        help="Connect to a Python that you start yourself, where Excel may not start programs.",
     )
 
 

@@ -66,6 +66,11 @@ def fit_two_factor(data: Experience, settings: TwoFactorSettings) -> TwoFactorFi
     targets = _targets(data, _cohort_ages(settings))
     model = _fit_drifts(targets, _fit_volatilities(targets))
     warnings = (*years.warnings, *data.warnings, *curve_warnings(model, model.y2))
+    if abs(model.rho) > 1 - 1e-6:
+        warnings += (
+            f"The factors' correlation ended on its limit of {model.rho:.0f}, so the model has in effect one source "
+            "of risk. Do not rely on correlations between cohorts.",
+        )
     return TwoFactorFit(model, data, targets, warnings)
 
 

@@ -76,7 +76,7 @@ def test_a_plan_adds_cohorts_deferrals_pensions_and_entrants():
 
 
 def test_the_lives_setting_scales_a_table_and_rows_of_one_age_are_independent():
-    plan = [["age", "lives", "term"], [65, 30, 1], [65, 10, 1]]
+    plan = [["age", "lives", "term", "Notes"], [65, 30, 1, "Works"], [65, 10, 1, "Staff"]]
     scheme = read_portfolio(plan, None, Settings(lives=400)).plan
     assert [part.lives for part in scheme.parts] == [300, 100]
     flows = scheme.cash_flows(Scenarios(Flat([0.4] * 20_000), Flat([0.4]), 20_000, 1))

@@ -130,3 +130,10 @@ def test_a_single_population_model_is_swept_without_book_data():
     settings = Settings(model="CBD", simulation="parametric", **QUICK)
     (result,) = run_sweep(simulated_experience()[0], [], [{"lives": "infinite"}], settings)
     assert result.risk_reduction["sd"].share == pytest.approx(1)
+
+
+def test_report_pattern_key_q_durations_match_a_swap_and_key_ages_cost_little(reduction):
+    hedges = ({"hedge": name, "strategy": "key-q-duration"} for name in ("q-forwards", "key-q-forwards"))
+    swap, all_ages, key_ages = reduction({}, *hedges)
+    assert all_ages == pytest.approx(swap, abs=0.015)
+    assert swap - 0.1 < key_ages < all_ages
