@@ -11,7 +11,7 @@ from lrcore.data.simulated_yields import simulated_yields
 from lrcore.mortality.affine.fit import fit_affine, state_space
 from lrcore.mortality.affine.observations import observe
 from lrcore.mortality.apc.fit import fit
-from lrcore.parallel import serial_linear_algebra, thread_count
+from lrcore.parallel import thread_count, use_one_blas_thread
 from lrcore.rates.nelson_siegel_fit import fit_nelson_siegel
 from lrcore.rates.paths import paired_paths
 from lrcore.scenarios.outlooks import revalued_scenarios
@@ -43,8 +43,8 @@ def compare_filters(fitted):
     print(f"Likelihood of {np.isfinite(data).sum():,} average forces: {ours * 1e6:.0f} microseconds")
     for name, method in {"default": {}, "univariate": {"filter_univariate": True}}.items():
         other = statsmodels_filter(system, data, **method)
-        with serial_linear_algebra():
-            ratio = seconds(other.loglike, 30) / ours
+        use_one_blas_thread()
+        ratio = seconds(other.loglike, 30) / ours
         gap = abs(other.loglike() / fitted.peak.log_likelihood - 1)
         print(f"  {ratio:.0f} times faster than statsmodels' {name} filter (target 5); they differ by {gap:.0e}")
 

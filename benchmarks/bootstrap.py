@@ -23,7 +23,7 @@ from lrcore.cashflows.plan import Plan
 from lrcore.cashflows.valuation import value
 from lrcore.data.simulated import simulated_experience
 from lrcore.mortality.apc.fit import Fit, fit
-from lrcore.parallel import serial_linear_algebra, thread_count
+from lrcore.parallel import thread_count, use_one_blas_thread
 from lrcore.scenarios.apc import simulate
 from lrcore.scenarios.refitter import Refitter
 
@@ -87,8 +87,8 @@ def command(*arguments: str, **environment: str) -> str:
 def main() -> None:
     fitted = fit(*simulated_experience(), SETTINGS)
     threads = thread_count()
-    with serial_linear_algebra():
-        theirs, report, floor = pystmomo_time(fitted), report_time(fitted), floor_time(fitted)
+    use_one_blas_thread()
+    theirs, report, floor = pystmomo_time(fitted), report_time(fitted), floor_time(fitted)
     theirs = min(theirs, pystmomo_time(fitted))
     ours, cae = scenario_time(SETTINGS), scenario_time(replace(SETTINGS, model="CAE+Cohorts"))
     many = scenario_time(replace(SETTINGS, scenarios=50_000), 2)

@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from common import best_time, verdict
-
+from benchmarks.common import best_time, verdict
 from lrcore.capital.assessment import assess_capital
 from lrcore.data.simulated import simulated_experience
 from lrcore.mortality.apc.fit import fit

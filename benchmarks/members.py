@@ -12,8 +12,7 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from common import verdict
-
+from benchmarks.common import verdict
 from lrcore.data.simulated_members import VALUATION_DATE, simulated_members
 from xl_addin.jobs.by_sex import simulated_by_sex
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from lrcore.arrays import Flags, Floats
 from lrcore.errors import InputError
-from lrcore.parallel import in_parallel, serial_linear_algebra
+from lrcore.parallel import in_parallel, use_one_blas_thread
 from lrcore.scenarios.streams import batches, stream
 from lrcore.timeseries.autoregression import cholesky
 
@@ -198,8 +198,8 @@ def simulate(
             year += years
         return keep(Paths(paths[:, :size], paths[:, size:]))
 
-    with serial_linear_algebra():
-        return np.concatenate(list(in_parallel(block, batches(count, _BLOCK))))[:count]
+    use_one_blas_thread()
+    return np.concatenate(list(in_parallel(block, batches(count, _BLOCK))))[:count]
 
 
 def death_probabilities(integral: Floats) -> Floats:

@@ -7,7 +7,7 @@ import scipy
 
 from lrcore.arrays import Flags, Floats
 from lrcore.errors import FitError
-from lrcore.parallel import serial_linear_algebra
+from lrcore.parallel import use_one_blas_thread
 
 _STEP = 1e-6
 # The polish takes differences wide enough that rounding hardly counts.
@@ -22,23 +22,23 @@ def best_fit(
     `residuals` takes a row of parameters per trial and gives a row per trial. Scale both to about 1.
     """
 
-    with serial_linear_algebra():
-        results = [
-            scipy.optimize.least_squares(
-                lambda point: residuals(point[None])[0],
-                np.clip(start, lowest, highest),
-                lambda point: _jacobian(residuals, point, _STEP),
-                (lowest, highest),
-                ftol=1e-10,
-                xtol=1e-11,
-                gtol=1e-11,
-                max_nfev=600,
-            )
-            for start in starts
-        ]
-        converged = [result for result in results if result.success]
-        if converged:
-            return _polished(residuals, min(converged, key=lambda result: result.cost).x, lowest, highest)
+    use_one_blas_thread()
+    results = [
+        scipy.optimize.least_squares(
+            lambda point: residuals(point[None])[0],
+            np.clip(start, lowest, highest),
+            lambda point: _jacobian(residuals, point, _STEP),
+            (lowest, highest),
+            ftol=1e-10,
+            xtol=1e-11,
+            gtol=1e-11,
+            max_nfev=600,
+        )
+        for start in starts
+    ]
+    converged = [result for result in results if result.success]
+    if converged:
+        return _polished(residuals, min(converged, key=lambda result: result.cost).x, lowest, highest)
     raise FitError(f"The fit of {what} did not converge. Check the data, or choose a range where it is smoother.")
 
 

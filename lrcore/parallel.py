@@ -4,7 +4,6 @@ import functools
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, nullcontext
 from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -32,10 +31,9 @@ def in_parallel(work: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
 
 
 @functools.cache
-def serial_linear_algebra() -> AbstractContextManager[None]:
-    """One BLAS thread: faster on matrices this small, and the last digit no longer depends on the cores.
+def use_one_blas_thread() -> None:
+    """Faster on matrices this small, and the last digit no longer depends on the cores.
 
     The limit is the whole process's, so it is never lifted: another thread may be relying on it.
     """
     threadpool_limits(limits=1, user_api="blas")
-    return nullcontext()

@@ -12,7 +12,7 @@ from lrcore.mortality.apc.fit import Fit
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.projection import Projection, check_ages, joined, mixed
 from lrcore.mortality.model import Cohort, Population
-from lrcore.parallel import in_parallel, serial_linear_algebra
+from lrcore.parallel import in_parallel, use_one_blas_thread
 from lrcore.progress import Progress, silent
 from lrcore.scenarios import compile_kernels
 from lrcore.scenarios.streams import BATCH, batches, stream
@@ -148,11 +148,11 @@ def recalibrate(
         return model.project(later, lambda _, *shape: np.zeros((size, *shape))), refits.failed, explosive
 
     results = []
-    with serial_linear_algebra():
-        recalibration = Recalibration(base, simulated, settings)
-        for result in in_parallel(run, batches(count)):
-            results.append(result)
-            progress("Refitting", min(len(results) * BATCH, count), count)
+    use_one_blas_thread()
+    recalibration = Recalibration(base, simulated, settings)
+    for result in in_parallel(run, batches(count)):
+        results.append(result)
+        progress("Refitting", min(len(results) * BATCH, count), count)
     projections, failed, explosive = zip(*results, strict=True)
     return Recalibrated(
         Revised(simulated, joined(projections, count)),

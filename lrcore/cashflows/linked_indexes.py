@@ -10,7 +10,7 @@ from lrcore.cashflows.plan import Plan
 from lrcore.cashflows.valuation import present_value
 from lrcore.errors import InputError
 from lrcore.mortality.model import Population
-from lrcore.parallel import serial_linear_algebra
+from lrcore.parallel import use_one_blas_thread
 from lrcore.rates.paths import UNDISCOUNTED, RatePaths
 from lrcore.scenarios.outlooks import RevaluedScenarios
 from lrcore.scenarios.scenarios import Scenarios
@@ -42,12 +42,12 @@ def index_paths(
     """The index per survivor at the end of each year but the last: (rates, scenario, year)."""
     outlook = mortality.central if central else mortality.simulated
     values = np.empty((len(rates), term - 1, 1 if central else mortality.scenarios.count))
-    with serial_linear_algebra():
-        for year in range(1, term):
-            survival = outlook.survival(age, year, term - year, population)
-            for paths, value in zip(rates, values, strict=True):
-                prices = (paths.central_prices if central else paths.prices)(year, term - year)
-                value[year - 1] = annuity_value(survival, prices)
+    use_one_blas_thread()
+    for year in range(1, term):
+        survival = outlook.survival(age, year, term - year, population)
+        for paths, value in zip(rates, values, strict=True):
+            prices = (paths.central_prices if central else paths.prices)(year, term - year)
+            value[year - 1] = annuity_value(survival, prices)
     return values.transpose(0, 2, 1)
 
 

@@ -10,7 +10,7 @@ from lrcore.errors import InputError
 from lrcore.hedging.measures import TAIL_MEASURES
 from lrcore.hedging.position import Position
 from lrcore.hedging.tail_search import minimise_shortfall, minimise_value_at_risk
-from lrcore.parallel import serial_linear_algebra
+from lrcore.parallel import use_one_blas_thread
 from lrcore.scenarios.streams import stream
 
 # Directions in which standardised instruments move less than this count as collinear.
@@ -59,14 +59,14 @@ def optimal_weights(position: Position, objective: str, level: float, bounds: Bo
         return np.clip(weights, bounds.lower, bounds.upper)
     # In standard deviations, every tolerance below means the same whatever the currency.
     scale = unit / spread[free]
-    with serial_linear_algebra():
-        weights[free] = scale * _optimise(
-            liability / unit,
-            position.instruments[:, free] / spread[free],
-            Bounds(bounds.lower[free] / scale, bounds.upper[free] / scale),
-            objective,
-            level,
-        )
+    use_one_blas_thread()
+    weights[free] = scale * _optimise(
+        liability / unit,
+        position.instruments[:, free] / spread[free],
+        Bounds(bounds.lower[free] / scale, bounds.upper[free] / scale),
+        objective,
+        level,
+    )
     return np.clip(weights, bounds.lower, bounds.upper)
 
 

@@ -8,7 +8,7 @@ from lrcore.members.futures import some_scenarios
 from lrcore.members.grid import Grid
 from lrcore.members.pensions import Pensions, in_chunks
 from lrcore.mortality.model import Cohort, Futures
-from lrcore.parallel import in_parallel, serial_linear_algebra
+from lrcore.parallel import in_parallel, use_one_blas_thread
 from lrcore.scenarios.scenarios import Scenarios
 from lrcore.scenarios.streams import BATCH, batches, normals, stream
 from lrcore.timeseries.autoregression import cholesky
@@ -29,13 +29,13 @@ class MemberPlan:
         curves, size, times = grid.survival(central, 1)[:, 0].T, len(grid.cohorts), grid.years + 1
         own, reversion, covariance = np.zeros((size, times)), np.zeros((size**2, times)), np.zeros((times, times))
         self._largest = Pensions.of(members[order[:drawn]], grid, in_advance)
-        with serial_linear_algebra():
-            for pensions in in_chunks(members[order[drawn:]], grid, in_advance):
-                amounts = pensions.by_cohort(size)
-                own += amounts[0]
-                reversion += amounts[1]
-                covariance += pensions.covariance(curves)
-            self.sampling_covariance = (covariance + self._largest.covariance(curves))[1:, 1:]
+        use_one_blas_thread()
+        for pensions in in_chunks(members[order[drawn:]], grid, in_advance):
+            amounts = pensions.by_cohort(size)
+            own += amounts[0]
+            reversion += amounts[1]
+            covariance += pensions.covariance(curves)
+        self.sampling_covariance = (covariance + self._largest.covariance(curves))[1:, 1:]
         self._own, self._reversion = own.T.copy(), reversion.T.reshape(times, size, size).copy()
         self._noise = cholesky(covariance[1:, 1:])
         self.due_now = float(own[:, 0].sum() + self._largest.own[:, 0].sum())
@@ -53,8 +53,8 @@ class MemberPlan:
             shocks = normals(scenarios.seed, "other pensions", batch, self._grid.years, 1)[:count, :, 0]
             return (largest + self._expected_of_others(survival))[:, 1:] + shocks @ self._noise.T
 
-        with serial_linear_algebra():
-            return np.concatenate(list(in_parallel(flows, batches(scenarios.count))))
+        use_one_blas_thread()
+        return np.concatenate(list(in_parallel(flows, batches(scenarios.count))))
 
     def central_cash_flows(self, scenarios: Scenarios) -> Floats:
         survival = self._grid.survival(scenarios.central, 1)

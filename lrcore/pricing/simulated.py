@@ -11,7 +11,7 @@ from lrcore.arrays import Floats
 from lrcore.gaussian import Real
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.model import Cohort, MortalityModel
-from lrcore.parallel import in_parallel, serial_linear_algebra
+from lrcore.parallel import in_parallel, use_one_blas_thread
 from lrcore.pricing.outlook import Shift
 from lrcore.scenarios.scenarios import Simulating
 from lrcore.scenarios.streams import batches, normals
@@ -98,8 +98,8 @@ class ApcOutlook(Simulated):
 
             return model.project(self.cohort.term, shocks).death_probabilities(self.cohort, "reference")
 
-        with serial_linear_algebra():
-            return np.cumprod(1 - np.concatenate(list(in_parallel(batch, batches(count))))[:count], axis=1)
+        use_one_blas_thread()
+        return np.cumprod(1 - np.concatenate(list(in_parallel(batch, batches(count))))[:count], axis=1)
 
     def shifts(self) -> dict[str, Shift]:
         factors = range(self.model.reference.kappa.shape[-1])

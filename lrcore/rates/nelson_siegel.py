@@ -13,7 +13,7 @@ from lrcore.arrays import Floats
 from lrcore.blocks import Block, BlockRows
 from lrcore.errors import InputError
 from lrcore.gaussian import Real, growth, growth_product_integral
-from lrcore.parallel import in_parallel, serial_linear_algebra
+from lrcore.parallel import in_parallel, use_one_blas_thread
 from lrcore.scenarios.streams import batches, stream
 from lrcore.values import shown
 
@@ -128,8 +128,8 @@ def simulate(models: Sequence[NelsonSiegel], correlations: Floats, horizon: int,
             state = carry @ state + root @ generator.standard_normal((size, _BLOCK))
             year[:] = state[:, : year.shape[1]]
 
-    with serial_linear_algebra():
-        list(in_parallel(fill, batches(count, _BLOCK)))
+    use_one_blas_thread()
+    list(in_parallel(fill, batches(count, _BLOCK)))
     return paths
 
 

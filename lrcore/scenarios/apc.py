@@ -10,7 +10,7 @@ from lrcore.arrays import Floats, Integers
 from lrcore.mortality.apc.fit import Fit
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.projection import Projection, joined
-from lrcore.parallel import in_parallel, serial_linear_algebra
+from lrcore.parallel import in_parallel, use_one_blas_thread
 from lrcore.progress import Progress, silent
 from lrcore.scenarios.scenarios import Scenarios
 from lrcore.scenarios.streams import BATCH, batches, normals
@@ -35,10 +35,8 @@ def simulate_parametric(
     model: ApcModel, horizon: int, count: int, seed: int, risk_premium: float = 0.0, draw: Draw = normals
 ) -> Scenarios:
     """Process error alone: every scenario has the fitted parameters."""
-    with serial_linear_algebra():
-        parts = list(
-            in_parallel(partial(_project, model, horizon, seed, draw, risk_premium=risk_premium), batches(count))
-        )
+    use_one_blas_thread()
+    parts = list(in_parallel(partial(_project, model, horizon, seed, draw, risk_premium=risk_premium), batches(count)))
     return Scenarios(joined(parts, count), model.central(horizon, risk_premium), count, seed)
 
 
@@ -61,11 +59,11 @@ def _simulate_bootstrap(fit: Fit, horizon: int, settings: Settings, progress: Pr
         return _project(refits.model, horizon, settings.seed, draw, batch), np.stack([refits.failed, refits.explosive])
 
     results = []
-    with serial_linear_algebra():
-        bootstrap = Bootstrap(fit, settings)
-        for result in in_parallel(run, batches(count)):
-            results.append(result)
-            progress("Simulating", min(len(results) * BATCH, count), count)
+    use_one_blas_thread()
+    bootstrap = Bootstrap(fit, settings)
+    for result in in_parallel(run, batches(count)):
+        results.append(result)
+        progress("Simulating", min(len(results) * BATCH, count), count)
     failed, explosive = np.concatenate([counts for _, counts in results], axis=1)[:, :count].sum(axis=1).tolist()
     scenarios = Scenarios(
         joined([projection for projection, _ in results], count),

@@ -9,7 +9,7 @@ import scipy
 
 from lrcore.arrays import Flags, Floats
 from lrcore.errors import FitError
-from lrcore.parallel import serial_linear_algebra
+from lrcore.parallel import use_one_blas_thread
 
 # Takes parameter vectors in rows; gives a log-likelihood for each.
 Likelihood = Callable[[Floats], Floats]
@@ -53,19 +53,19 @@ def survey(
 ) -> list[tuple[float, Floats]]:
     """The height and the place of a rough climb from each start, highest first."""
     search = _Search(likelihood, parameters)
-    with serial_linear_algebra():
-        points = np.array([search.climb(search.coordinates(start), _ROUGH) for start in starts])
+    use_one_blas_thread()
+    points = np.array([search.climb(search.coordinates(start), _ROUGH) for start in starts])
     return sorted(zip(search.heights(points).tolist(), search.values(points), strict=True), key=lambda top: -top[0])
 
 
 def maximise(likelihood: Likelihood, parameters: Sequence[Parameter], start: Floats, remedy: str) -> Peak:
     search = _Search(likelihood, parameters)
     point = search.coordinates(start)
-    with serial_linear_algebra():
-        for _ in range(_CLIMBS):
-            point = search.climb(point, _FINE)
-            if peak := search.peak_at(point):
-                return peak
+    use_one_blas_thread()
+    for _ in range(_CLIMBS):
+        point = search.climb(point, _FINE)
+        if peak := search.peak_at(point):
+            return peak
     raise FitError(f"The fit did not converge: the likelihood has no clear peak. {remedy}")
 
 

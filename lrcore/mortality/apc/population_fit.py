@@ -14,7 +14,7 @@ from lrcore.mortality.apc.likelihood import LINKS
 from lrcore.mortality.apc.newton import Problem, maximise
 from lrcore.mortality.apc.predictor import Effects, Predictor, cohort_positions
 from lrcore.mortality.apc.specification import FAMILIES, Specification
-from lrcore.parallel import serial_linear_algebra
+from lrcore.parallel import use_one_blas_thread
 from lrcore.settings.assignments import YearWeights
 from lrcore.settings.fit import FitSettings
 from lrcore.values import Span, listed
@@ -125,12 +125,12 @@ def fit_population(
     left_out = tuple(np.flatnonzero(year_weights == 0).tolist())
     predictor = Predictor(specification, data.ages, data.years, cohorts, beta, left_out)
     problem = Problem(predictor, weights * deaths, weights * link.exposures(deaths, central), offset, link)
-    with serial_linear_algebra():
-        _check_enough_data(data.name, problem)
-        if settings.fit_method == "least-squares":
-            parameters = approximate(problem, problem.deaths[None], offset, None if beta is None else beta[None])[0]
-        else:
-            parameters = _maximum(data, problem)
+    use_one_blas_thread()
+    _check_enough_data(data.name, problem)
+    if settings.fit_method == "least-squares":
+        parameters = approximate(problem, problem.deaths[None], offset, None if beta is None else beta[None])[0]
+    else:
+        parameters = _maximum(data, problem)
     return PopulationFit(data, problem, parameters, weights, warnings)
 
 
