@@ -34,12 +34,24 @@ main(sys.argv[1:])
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))"""
 
 
-def scenario_time(settings: Settings, repeats: int = 5) -> float:
-    """Seconds per scenario: pseudo data, both refits, time series, projection, lives and present values."""
-    fitted = fit(*simulated_experience(), settings)
+def scenario_times(*runs: tuple[Settings, int, int]) -> list[float]:
+    """Seconds per scenario: pseudo data, both refits, time series, projection, lives and present values.
+
+    Each run is settings, threads and repeats. They take turns, so that a slow spell of the machine falls on all.
+    """
     plan, swap = Plan(65, 25, 100_000), LongevitySwap(65, 25)
-    seconds = best_time(lambda: value(plan, [swap], simulate(fitted, 25, settings), settings.interest.rates), repeats)
-    return seconds / settings.scenarios
+
+    def time(settings: Settings, threads: int, repeats: int) -> float:
+        os.environ["NUMBA_NUM_THREADS"] = str(threads)
+        fitted = fit(*simulated_experience(), settings)
+
+        def work() -> None:
+            for _ in range(repeats):
+                value(plan, [swap], simulate(fitted, 25, settings), settings.interest.rates)
+
+        return best_time(work, 1) / repeats / settings.scenarios
+
+    return np.min([[time(*run) for run in runs] for _ in range(5)], axis=0).tolist()
 
 
 def pystmomo_time(fitted: Fit, samples: int = 30) -> float:
@@ -90,11 +102,12 @@ def main() -> None:
     use_one_blas_thread()
     theirs, report, floor = pystmomo_time(fitted), report_time(fitted), floor_time(fitted)
     theirs = min(theirs, pystmomo_time(fitted))
-    ours, cae = scenario_time(SETTINGS), scenario_time(replace(SETTINGS, model="CAE+Cohorts"))
-    many = scenario_time(replace(SETTINGS, scenarios=50_000), 2)
-    os.environ["NUMBA_NUM_THREADS"] = "1"
-    alone = scenario_time(SETTINGS)
-    os.environ["NUMBA_NUM_THREADS"] = str(threads)
+    ours, alone, cae, many = scenario_times(
+        (SETTINGS, threads, 10),
+        (SETTINGS, 1, 10),
+        (replace(SETTINGS, model="CAE+Cohorts"), threads, 10),
+        (replace(SETTINGS, scenarios=50_000), threads, 1),
+    )
 
     print(f"Per scenario on {threads} threads: M7-M5 {ours * 1e6:.0f} us, CAE+Cohorts {cae * 1e6:.0f} us")
     print(f"pystmomo {theirs * 1e3:.1f} ms; the report's scheme {report * 1e3:.1f} ms, {report / ours:.0f} times ours")

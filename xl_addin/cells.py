@@ -73,9 +73,7 @@ def plain_numbers(value: Any) -> Floats | None:
             return None
         array = value.astype(np.float64).reshape(len(value), -1)
     else:
-        if not is_range(value) or not set(map(type, value)) <= {list, tuple} or len(set(map(len, value))) != 1:
-            return None
-        flat = list(chain.from_iterable(value))
+        flat = _flattened(value)
         if not flat or not set(map(type, flat)) <= {float, int}:
             return None
         try:
@@ -84,6 +82,20 @@ def plain_numbers(value: Any) -> Floats | None:
             return None
     # Error values arrive as large negative integers.
     return array if np.isfinite(array).all() and array.min() > COM_ERROR_BASE + 2100 else None
+
+
+def _flattened(value: Any) -> list[Any]:
+    """The cells of rows of equal length; none for anything else."""
+    if not is_range(value):
+        return []
+    try:
+        # One pass for a single column, the commonest long range.
+        return [cell for (cell,) in value]
+    except TypeError:
+        return []
+    except ValueError:
+        regular = set(map(type, value)) <= {list, tuple} and len(set(map(len, value))) == 1
+        return list(chain.from_iterable(value)) if regular else []
 
 
 def position(rows: Rows | Floats, row: int, column: int) -> str:

@@ -104,17 +104,19 @@ class Scheme:
             part = self.parts[index]
             return part.cash_flows(scenarios, sum(other.age == part.age for other in self.parts[:index]))
 
-        return self._total(scenarios.count, in_parallel(flows, range(len(self.parts))))
+        return self._total(in_parallel(flows, range(len(self.parts))))
 
     def expected_cash_flows(self, futures: Futures, population: Population = "book") -> Floats:
-        first, *others = (part.expected_cash_flows(futures, population) for part in self.parts)
-        return self._total(len(first), [first, *others])
+        return self._total(in_parallel(lambda part: part.expected_cash_flows(futures, population), self.parts))
 
     def central_cash_flows(self, scenarios: Scenarios) -> Floats:
         return self.expected_cash_flows(scenarios.central)[0]
 
-    def _total(self, count: int, flows: Iterable[Floats]) -> Floats:
-        total = np.zeros((count, max(part.term for part in self.parts)))
+    def _total(self, flows: Iterable[Floats]) -> Floats:
+        total: Floats | None = None
         for amount, paid in zip(self.amounts, flows, strict=True):
+            if total is None:
+                total = np.zeros((len(paid), max(part.term for part in self.parts)))
             total[:, : paid.shape[1]] += amount * paid
+        assert total is not None
         return total

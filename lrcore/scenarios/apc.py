@@ -27,6 +27,10 @@ def simulate(
 ) -> Scenarios:
     """Scenarios for `horizon` years by the method that the settings name."""
     if settings.simulation == "parametric":
+        from lrcore.scenarios.kernels.loading import load_survivors
+
+        # The lives are sampled later, where nothing could tell the user why a first run pauses.
+        load_survivors(progress)
         return simulate_parametric(fit.model, horizon, settings.scenarios, settings.seed, draw=draw)
     return _simulate_bootstrap(fit, horizon, settings, progress, draw)
 
@@ -47,7 +51,7 @@ def _project(model: ApcModel, horizon: int, seed: int, draw: Draw, batch: int, r
 
 
 def _simulate_bootstrap(fit: Fit, horizon: int, settings: Settings, progress: Progress, draw: Draw) -> Scenarios:
-    # Imported here because they bring in numba, which parametric simulation does without.
+    # Imported here because they bring in numba.
     from lrcore.scenarios.bootstrap import Bootstrap
     from lrcore.scenarios.kernels.loading import load_bootstrap
 

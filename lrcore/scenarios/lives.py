@@ -19,16 +19,15 @@ def surviving_share(death_probabilities: Floats, lives: float, cohort: Cohort, s
     """
     if math.isinf(lives):
         return np.cumprod(1 - death_probabilities, axis=1)
+    # Imported here because it brings in numba.
+    from lrcore.scenarios.kernels.survivors import sample_survivors
+
+    key = np.uint64(stream(seed, f"lives {cohort.age} {cohort.start}", part).bit_generator.random_raw())
     share = np.empty(death_probabilities.shape)
 
     def sample(block: int) -> None:
         rows = slice(block * _BLOCK, (block + 1) * _BLOCK)
-        alive = np.full(len(share[rows]), int(lives), np.int64)
-        for year, probability in enumerate(death_probabilities[rows].T):
-            # A stream for each year keeps a scenario's draws the same however many follow it.
-            generator = stream(seed, f"lives {cohort.age} {cohort.start}" + "+" * part, block, year)
-            alive = alive - generator.binomial(alive, probability)
-            share[rows, year] = alive / lives
+        sample_survivors(key, rows.start, int(lives), np.array(death_probabilities[rows], order="C"), share[rows])
 
     list(in_parallel(sample, batches(len(share), _BLOCK)))
     return share

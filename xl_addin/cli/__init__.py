@@ -1,6 +1,7 @@
 """The `longevity` command."""
 
 import argparse
+import importlib
 import io
 import sys
 from collections.abc import Sequence
@@ -9,9 +10,17 @@ from importlib.metadata import version
 from lrcore.errors import Cancelled, InputError
 from xl_addin.addin import commands as addin_commands
 from xl_addin.cli.parser import Parser, did_you_mean, prepared
+from xl_addin.jobs.catalogue import ENTRIES
 from xl_addin.jobs.text import wrapped
 
 BAD_INPUT = 2
+_COMMANDS = {
+    "demo": "A basis-risk study on built-in simulated data.",
+    **{name: entry.help for name, entry in ENTRIES.items()},
+    "new": "Make a workbook with a job's input sheets, to fill in and run.",
+    "hand-over": "Save a copy of a workbook that needs no add-in.",
+    "verify": "Run a workbook again and name any input or figure that differs.",
+}
 
 
 def _parser(command: str) -> argparse.ArgumentParser:
@@ -22,12 +31,12 @@ def _parser(command: str) -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"longevity {version('longevity-xl')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
-    if command != "doctor":
-        # These import NumPy, which may be the very thing that the doctor has to report as broken.
-        from xl_addin.cli import job_commands, workbook_commands
-
-        job_commands.register(commands)
-        workbook_commands.register(commands)
+    for name, help in _COMMANDS.items():
+        subparser = commands.add_parser(name, help=help, description=help, allow_abbrev=False)
+        # Only the command in hand is imported: that is quicker, and the doctor must run even if NumPy is broken.
+        if name == command:
+            module = "job_commands" if name == "demo" or name in ENTRIES else "workbook_commands"
+            importlib.import_module(f"xl_addin.cli.{module}").configure(subparser, name)
     addin_commands.register(commands)
     if command and not command.startswith("-") and command not in commands.choices:
         suggestion = did_you_mean(command, commands.choices)

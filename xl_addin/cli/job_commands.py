@@ -5,7 +5,6 @@ import itertools
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from lrcore.data import source_file
 from lrcore.errors import InputError
@@ -19,15 +18,20 @@ from xl_addin.jobs.job import Job, Sources
 from xl_addin.report.workbook import workbook_pages
 
 
-def register(commands: Any) -> None:
-    demo = _add_command(commands, "demo", "A basis-risk study on built-in simulated data.", JOBS["study"])
-    demo.set_defaults(demo=True, workbook=None)
-    _add_settings(demo, JOBS["study"])
-    for job in JOBS.values():
-        parser = _add_command(commands, job.name, job.help, job)
-        parser.usage = f"longevity {job.name} [WORKBOOK.xlsx] [options]"
+def configure(parser: argparse.ArgumentParser, command: str) -> None:
+    job = JOBS["study" if command == "demo" else command]
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE.xlsx", help="Save a results workbook, replacing any file of that name."
+    )
+    parser.add_argument("--json", action="store_true", help="Print the results as one JSON object.")
+    parser.set_defaults(run=_run, job=job)
+    if command == "demo":
+        parser.usage = "longevity demo [options]"
+        parser.set_defaults(demo=True, workbook=None)
+    else:
+        parser.usage = f"longevity {command} [WORKBOOK.xlsx] [options]"
         _add_inputs(parser, job)
-        _add_settings(parser, job)
+    _add_settings(parser, job)
 
 
 def explain_stray_words(options: argparse.Namespace, unknown: Sequence[str]) -> None:
@@ -51,18 +55,6 @@ def explain_stray_words(options: argparse.Namespace, unknown: Sequence[str]) -> 
             f"'{options.workbook}' follows no flag, so it should be a workbook whose name ends in .xlsx. {files}"
             "A value that has spaces goes in double quotes, and a range is written as in 60-89."
         )
-
-
-def _add_command(commands: Any, name: str, help: str, job: Job) -> argparse.ArgumentParser:
-    parser = commands.add_parser(
-        name, help=help, description=help, usage=f"longevity {name} [options]", allow_abbrev=False
-    )
-    parser.add_argument(
-        "--out", type=Path, metavar="FILE.xlsx", help="Save a results workbook, replacing any file of that name."
-    )
-    parser.add_argument("--json", action="store_true", help="Print the results as one JSON object.")
-    parser.set_defaults(run=_run, job=job)
-    return parser
 
 
 def _add_inputs(parser: argparse.ArgumentParser, job: Job) -> None:

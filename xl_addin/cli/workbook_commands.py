@@ -19,28 +19,23 @@ DIFFERS = 1
 _MOST_LINES = 12
 
 
-def register(commands: Any) -> None:
-    def add(name: str, run: Any, help: str) -> argparse.ArgumentParser:
-        parser = commands.add_parser(name, help=help, description=help, allow_abbrev=False)
-        parser.set_defaults(run=run)
-        return parser
-
-    new = add("new", _new, "Make a workbook with a job's input sheets, to fill in and run.")
-    new.add_argument("kind", nargs="?", default="study", metavar="JOB", help=f"{listed(JOBS)}. Default: study.")
-    new.add_argument("--out", type=Path, required=True, metavar="FILE.xlsx", help="The workbook to make.")
-    new.add_argument("--empty", action="store_true", help="Leave out the simulated example data.")
-
-    hand_over = add("hand-over", _hand_over, "Save a copy of a workbook that needs no add-in.")
-    hand_over.add_argument("workbook", type=Path, metavar="WORKBOOK.xlsx", help="It is not changed.")
-    hand_over.add_argument("--out", type=Path, metavar="FILE.xlsx", help="Default: 'WORKBOOK (handed over).xlsx'.")
-
-    verify = add("verify", _verify, "Run a workbook again and name any input or figure that differs.")
-    verify.add_argument("workbook", type=Path, metavar="WORKBOOK.xlsx", help="It is not changed.")
+def configure(parser: argparse.ArgumentParser, command: str) -> None:
+    if command == "new":
+        parser.set_defaults(run=_new)
+        parser.add_argument("kind", nargs="?", default="study", metavar="JOB", help=f"{listed(JOBS)}. Default: study.")
+        parser.add_argument("--out", type=Path, required=True, metavar="FILE.xlsx", help="The workbook to make.")
+        parser.add_argument("--empty", action="store_true", help="Leave out the simulated example data.")
+        return
+    parser.add_argument("workbook", type=Path, metavar="WORKBOOK.xlsx", help="It is not changed.")
+    if command == "hand-over":
+        parser.set_defaults(run=_hand_over)
+        parser.add_argument("--out", type=Path, metavar="FILE.xlsx", help="Default: 'WORKBOOK (handed over).xlsx'.")
+        return
     private = {item.name: item for job in JOBS.values() for item in job.inputs if item.private}
-    verify.set_defaults(private=list(private))
+    parser.set_defaults(run=_verify, private=list(private))
     for name, item in private.items():
         help = f"The file behind the private sheet '{item.sheet}', if that was left out."
-        verify.add_argument(flag_of(name), type=Path, nargs="+", metavar="FILE", help=help)
+        parser.add_argument(flag_of(name), type=Path, nargs="+", metavar="FILE", help=help)
 
 
 def run_workbook(options: argparse.Namespace, flags: Mapping[str, Any], files: Mapping[str, list[Path]]) -> int:

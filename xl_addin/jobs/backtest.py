@@ -88,7 +88,6 @@ def _page(test: Backtest) -> Page:
 BACKTEST = Job(
     "backtest",
     TITLE,
-    "How a hedge set on earlier data would have done, as things happened and under pairs of shocks.",
     BacktestSettings,
     INPUTS,
     _run,

@@ -1,33 +1,91 @@
-"""Every job, by its command's name."""
+"""Every job, by its command's name. Each is imported when it is first wanted, so that commands start quickly."""
 
-from xl_addin.jobs.backtest import BACKTEST
-from xl_addin.jobs.capital.job import CAPITAL
-from xl_addin.jobs.compare.job import COMPARE
-from xl_addin.jobs.exposures.job import EXPOSURES
-from xl_addin.jobs.inflation_index.job import INFLATION_INDEX
-from xl_addin.jobs.job import Job
-from xl_addin.jobs.multi_country.job import MULTI_COUNTRY
-from xl_addin.jobs.price.job import PRICE
-from xl_addin.jobs.rule_of_thumb import RULE_OF_THUMB
-from xl_addin.jobs.scheme.job import SCHEME
-from xl_addin.jobs.study.job import STUDY
-from xl_addin.jobs.sweep.job import SWEEP
-from xl_addin.jobs.value_index.job import VALUE_INDEX
+import importlib
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, NamedTuple
 
-JOBS: dict[str, Job] = {
-    job.name: job
-    for job in (
-        STUDY,
-        SWEEP,
-        BACKTEST,
-        SCHEME,
-        EXPOSURES,
-        RULE_OF_THUMB,
-        CAPITAL,
-        COMPARE,
-        PRICE,
-        VALUE_INDEX,
-        MULTI_COUNTRY,
-        INFLATION_INDEX,
-    )
+if TYPE_CHECKING:
+    from xl_addin.jobs.job import Job
+
+
+class Entry(NamedTuple):
+    module: str
+    constant: str
+    help: str
+
+
+ENTRIES = {
+    "study": Entry(
+        "study.job", "STUDY", "How much of a scheme's longevity risk an index hedge removes, and what notional to buy."
+    ),
+    "sweep": Entry(
+        "sweep.job",
+        "SWEEP",
+        "The study again over a grid of settings: by default, the sensitivities of the basis-risk report.",
+    ),
+    "backtest": Entry(
+        "backtest",
+        "BACKTEST",
+        "How a hedge set on earlier data would have done, as things happened and under pairs of shocks.",
+    ),
+    "scheme": Entry(
+        "scheme.job",
+        "SCHEME",
+        "The longevity risk of a member file, and its hedge by index swaps for each sex and age bucket.",
+    ),
+    "exposures": Entry(
+        "exposures.job",
+        "EXPOSURES",
+        "Deaths and central exposures from members' records, by lives and amounts, with actual against expected.",
+    ),
+    "rule-of-thumb": Entry(
+        "rule_of_thumb",
+        "RULE_OF_THUMB",
+        "A first guess at the risk reduction, from the basis-risk report's regression and score.",
+    ),
+    "capital": Entry(
+        "capital.job",
+        "CAPITAL",
+        "The Solvency II longevity shock and the one-year value-at-risk, before and after a study's hedge.",
+    ),
+    "compare": Entry(
+        "compare.job",
+        "COMPARE",
+        "Which of the standard mortality models fits and forecasts best, with fan charts and a life table.",
+    ),
+    "price": Entry(
+        "price.job",
+        "PRICE",
+        "What a longevity swap and a cap cost, and how much of an annuity book's risk each removes.",
+    ),
+    "value-index": Entry(
+        "value_index.job",
+        "VALUE_INDEX",
+        "The value-based longevity index, and how a swap on it compares with an s-forward.",
+    ),
+    "multi-country": Entry(
+        "multi_country.job",
+        "MULTI_COUNTRY",
+        "Whether a foreign value index can hedge a domestic book, and which cohort's does it best.",
+    ),
+    "inflation-index": Entry(
+        "inflation_index.job",
+        "INFLATION_INDEX",
+        "How much more of an inflation-linked book's risk an index hedges when it also carries interest and inflation.",
+    ),
 }
+
+
+class _Jobs(Mapping[str, "Job"]):
+    def __getitem__(self, name: str) -> "Job":
+        entry = ENTRIES[name]
+        return getattr(importlib.import_module(f"xl_addin.jobs.{entry.module}"), entry.constant)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(ENTRIES)
+
+    def __len__(self) -> int:
+        return len(ENTRIES)
+
+
+JOBS = _Jobs()

@@ -8,6 +8,7 @@ from typing import Any
 from lrcore.data import Table
 from lrcore.progress import Progress
 from lrcore.settings.declaration import Declared
+from xl_addin.jobs.catalogue import ENTRIES
 from xl_addin.report.page import Page
 
 # Each input's files or cells, by the input's name. An optional input that was not given is absent.
@@ -67,13 +68,16 @@ class Job:
 
     name: str
     title: str
-    help: str
     settings: type[Declared]
     inputs: tuple[DataInput, ...]
     run: Callable[[Any, Sources, Progress], Outcome]
     example: Callable[[Any], dict[str, SourcedRows]]
     example_settings: Mapping[str, Any] = field(default_factory=dict)
     method: tuple[str, ...] = ()
+
+    @property
+    def help(self) -> str:
+        return ENTRIES[self.name].help
 
     def example_sources(self, settings: object) -> Sources:
         return {name: [rows.as_table()] for name, rows in self.example(settings).items()}

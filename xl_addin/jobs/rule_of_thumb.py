@@ -46,7 +46,6 @@ def _page(settings: GuideSettings, answer: str) -> Page:
 RULE_OF_THUMB = Job(
     "rule-of-thumb",
     TITLE,
-    "A first guess at the risk reduction, from the basis-risk report's regression and score.",
     GuideSettings,
     (),
     _run,

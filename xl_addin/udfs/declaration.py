@@ -1,6 +1,7 @@
 """One declaration per worksheet function: its signature, its help and how its cells are read."""
 
 import functools
+import gc
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -138,4 +139,13 @@ def _to_cells(result: Any) -> Any:
     numbers = np.asarray(result, dtype=np.float64)
     if not np.isfinite(numbers).all():
         raise CellError("The result is not a finite number. Check the size of the inputs.", _NUM_ERROR)
-    return float(numbers) if numbers.ndim == 0 else np.atleast_2d(numbers).tolist()
+    if numbers.ndim == 0:
+        return float(numbers)
+    # The collector would scan the growing list of rows over and over, which takes far longer than making it.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return np.atleast_2d(numbers).tolist()
+    finally:
+        if collecting:
+            gc.enable()

@@ -1,1 +1,1 @@
-"""The numba kernels. Importing these modules imports numba, so only a bootstrap does."""
+"""The numba kernels. Importing these modules imports numba, which is slow, so that waits until they run."""

@@ -3,11 +3,12 @@
 import numpy as np
 from numba.core import event
 
-from lrcore.progress import Progress
+from lrcore.progress import Progress, silent
 from lrcore.scenarios.kernels.kalman import kalman
 from lrcore.scenarios.kernels.refit import refit
 from lrcore.scenarios.kernels.residuals import pseudo_deaths
 from lrcore.scenarios.kernels.score import Layout
+from lrcore.scenarios.kernels.survivors import sample_survivors
 
 COMPILING = "Compiling the simulation for this computer (first run only, under a minute)"
 
@@ -34,6 +35,12 @@ def load_bootstrap(progress: Progress) -> None:
         pseudo_deaths(matrix.astype(np.uint32), vector, vector, matrix)
         base = Layout(0, 0, 0, 0, 0, 1, 1, 0), vector, matrix.astype(np.float32), matrix, vector
         refit(*base, matrix, matrix, matrix, matrix, matrix, vector.astype(np.int64))
+        load_survivors(silent)
+
+
+def load_survivors(progress: Progress) -> None:
+    with event.install_listener("numba:compile", _Announcer(progress)):
+        sample_survivors(np.uint64(0), 0, 1, np.empty((0, 0)), np.empty((0, 0)))
 
 
 def load_filter(progress: Progress) -> None:

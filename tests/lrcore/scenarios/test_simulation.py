@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from lrcore import Settings
 from lrcore.data.simulated import simulated_experience
@@ -41,6 +42,22 @@ def test_survivors_are_binomial():
     assert share.mean(axis=0) == pytest.approx(survival, abs=6e-4)
     assert share.var(axis=0) == pytest.approx(survival * (1 - survival) / 400, rel=0.04)
     assert (np.diff(share, axis=1) <= 0).all()
+
+
+@pytest.mark.parametrize(
+    ("lives", "probability"), [(1, 0.3), (40, 0.2), (21, 0.5), (1000, 0.011), (1000, 0.97), (10**5, 0.05), (10**9, 0.3)]
+)
+def test_a_years_deaths_have_the_binomial_law(lives, probability):
+    share = surviving_share(np.full((300_000, 1), probability), lives, Cohort(65, 1), seed=1)
+    law = stats.binom(lives, probability)
+    edges = np.unique(law.ppf(stats.norm.cdf(np.linspace(-3.6, 3.6, 40))))
+    edges = edges[edges < lives]
+    observed = np.bincount(np.searchsorted(edges, np.round(lives * (1 - share[:, 0]))))
+    assert stats.chisquare(observed, len(share) * np.diff([0, *law.cdf(edges), 1])).pvalue > 0.001
+
+
+def test_certain_survival_and_certain_death():
+    assert surviving_share(np.array([[0.0, 1.0, 0.5]]), 500, Cohort(65, 3), seed=1).tolist() == [[1, 0, 0]]
 
 
 def test_parametric_level_is_a_random_walk_with_the_fitted_variance():

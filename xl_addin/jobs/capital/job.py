@@ -41,7 +41,6 @@ def _figures(capital: Capital) -> dict[str, Any]:
 CAPITAL = Job(
     "capital",
     TITLE,
-    "The Solvency II longevity shock and the one-year value-at-risk, before and after a study's hedge.",
     Settings,
     INPUTS,
     _run,

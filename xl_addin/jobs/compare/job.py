@@ -54,7 +54,6 @@ def _figures(comparison: Comparison, future: Outlook) -> dict[str, Any]:
 COMPARE = Job(
     "compare",
     TITLE,
-    "Which of the standard mortality models fits and forecasts best, with fan charts and a life table.",
     CompareSettings,
     (REFERENCE,),
     _run,

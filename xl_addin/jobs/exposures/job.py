@@ -132,7 +132,6 @@ def _figures(result: Investigation) -> dict[str, Any]:
 EXPOSURES = Job(
     "exposures",
     TITLE,
-    "Deaths and central exposures from members' records, by lives and amounts, with actual against expected.",
     ExposureSettings,
     (RECORDS, REFERENCE, PARAMETERS, FEMALE_PARAMETERS),
     _run,

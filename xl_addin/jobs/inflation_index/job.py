@@ -73,7 +73,6 @@ def _hedge_figures(hedges: dict[str, IndexHedge]) -> dict[str, dict[str, float]]
 INFLATION_INDEX = Job(
     "inflation-index",
     TITLE,
-    "How much more of an inflation-linked book's risk an index hedges when it also carries interest and inflation.",
     InflationIndexSettings,
     (REFERENCE, BOOK, _NOMINAL.table, _REAL.table),
     _run,

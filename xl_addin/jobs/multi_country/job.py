@@ -63,7 +63,6 @@ def _index_figures(index: CohortIndex) -> dict[str, float]:
 MULTI_COUNTRY = Job(
     "multi-country",
     TITLE,
-    "Whether a foreign value index can hedge a domestic book, and which cohort's does it best.",
     MultiCountrySettings,
     (
         replace(REFERENCE, help="The foreign population's deaths and central exposures."),

@@ -36,7 +36,6 @@ def _run(settings: PriceSettings, sources: Sources, progress: Progress) -> Outco
 PRICE = Job(
     "price",
     TITLE,
-    "What a longevity swap and a cap cost, and how much of an annuity book's risk each removes.",
     PriceSettings,
     (REFERENCE, PARAMETERS),
     _run,

@@ -74,7 +74,6 @@ def _example(settings: SchemeSettings) -> dict[str, SourcedRows]:
 SCHEME = Job(
     "scheme",
     TITLE,
-    "The longevity risk of a member file, and its hedge by index swaps for each sex and age bucket.",
     SchemeSettings,
     (MEMBERS, REFERENCE, BOOK),
     _run,

@@ -29,7 +29,6 @@ def _run(settings: Settings, sources: Sources, progress: Progress) -> Outcome:
 STUDY = Job(
     "study",
     TITLE,
-    "How much of a scheme's longevity risk an index hedge removes, and what notional to buy.",
     Settings,
     INPUTS,
     _run,

@@ -100,7 +100,6 @@ def _figures(result: CaseResult) -> dict[str, Any]:
 SWEEP = Job(
     "sweep",
     TITLE,
-    "The study again over a grid of settings: by default, the sensitivities of the basis-risk report.",
     SweepSettings,
     (*INPUTS, GRID),
     _run,

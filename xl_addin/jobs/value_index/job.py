@@ -74,7 +74,6 @@ def _example(settings: ValueIndexSettings) -> dict[str, SourcedRows]:
 VALUE_INDEX = Job(
     "value-index",
     TITLE,
-    "The value-based longevity index, and how a swap on it compares with an s-forward.",
     ValueIndexSettings,
     (REFERENCE, PARAMETERS, YIELDS),
     _run,
