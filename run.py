@@ -40,7 +40,8 @@ def main(arguments: list[str]) -> int:
         sys.exit("Longevity for Excel needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         set_up("[test]")
-        return subprocess.run([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT).returncode
+        in_parallel = ["--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
+        return subprocess.run([PYTHON, "-m", "pytest", *in_parallel, *arguments[1:]], cwd=ROOT).returncode
     set_up("")
     return subprocess.run([PYTHON, "-m", "xl_addin", *arguments]).returncode
 

@@ -14,9 +14,8 @@ from xl_addin.jobs.catalogue import ENTRIES
 from xl_addin.jobs.text import wrapped
 
 BAD_INPUT = 2
-_COMMANDS = {
-    "demo": "A basis-risk study on built-in simulated data.",
-    **{name: entry.help for name, entry in ENTRIES.items()},
+_DEMO = "A basis-risk study on built-in simulated data."
+_WORKBOOK_COMMANDS = {
     "new": "Make a workbook with a job's input sheets, to fill in and run.",
     "hand-over": "Save a copy of a workbook that needs no add-in.",
     "verify": "Run a workbook again and name any input or figure that differs.",
@@ -31,11 +30,12 @@ def _parser(command: str) -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"longevity {version('longevity-xl')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
-    for name, help in _COMMANDS.items():
+    jobs = {"demo": _DEMO} | {name: entry.help for name, entry in ENTRIES.items()}
+    for name, help in (jobs | _WORKBOOK_COMMANDS).items():
         subparser = commands.add_parser(name, help=help, description=help, allow_abbrev=False)
         # Only the command in hand is imported: that is quicker, and the doctor must run even if NumPy is broken.
         if name == command:
-            module = "job_commands" if name == "demo" or name in ENTRIES else "workbook_commands"
+            module = "job_commands" if name in jobs else "workbook_commands"
             importlib.import_module(f"xl_addin.cli.{module}").configure(subparser, name)
     addin_commands.register(commands)
     if command and not command.startswith("-") and command not in commands.choices:

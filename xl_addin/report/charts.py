@@ -28,7 +28,7 @@ def axis_over(title: str, values: Floats | Span, number_format: str | None = Non
     return Axis(title, number_format or plain, round(first * step, 12), round(last * step, 12))
 
 
-def bin_edges(*samples: Floats, bins: int = 45) -> Floats:
+def bin_edges(*samples: Floats, bins: int = 70) -> Floats:
     """Round edges that hold all but the most extreme thousandth at each end."""
     lowest = min(float(np.quantile(sample, 0.001)) for sample in samples)
     highest = max(float(np.quantile(sample, 0.999)) for sample in samples)

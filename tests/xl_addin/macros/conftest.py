@@ -1,10 +1,11 @@
 import shutil
+import sys
 
 import pytest
 
-from tests.xl_addin.macros.support import PLUS, SUM
+from tests.xl_addin.macros import support
 from xl_addin.cli import main
-from xl_addin.jobs.catalogue import JOBS
+from xl_addin.jobs.catalogue import ENTRIES, Entry
 
 
 @pytest.fixture
@@ -22,8 +23,9 @@ def longevity(capsys):
 @pytest.fixture
 def sums(tmp_path, longevity, monkeypatch):
     """A new workbook for a job that is quick, and has an optional and a private input."""
-    for job in (SUM, PLUS):
-        monkeypatch.setitem(JOBS, job.name, job)
+    monkeypatch.setitem(sys.modules, "xl_addin.jobs.sums", support)
+    for name in ("sum", "plus"):
+        monkeypatch.setitem(ENTRIES, name, Entry("sums", name.upper(), "Adds."))
     longevity("new", "sum", "--out", tmp_path / "sum.xlsx")
     return tmp_path / "sum.xlsx"
 

@@ -63,8 +63,8 @@ def _example(settings):
     return {AMOUNTS.name: SourcedRows([AMOUNTS.headings, ("a", 1.0), ("=b", 4.0)], "made up")}
 
 
-SUM = Job("sum", "Sum", "Adds.", SumSettings, (AMOUNTS, EXTRAS, PEOPLE), _add_up, _example, method=("Addition.",))
-PLUS = Job("plus", "Sum and more", "Adds more.", PlusSettings, SUM.inputs, _add_up, _example)
+SUM = Job("sum", "Sum", SumSettings, (AMOUNTS, EXTRAS, PEOPLE), _add_up, _example, method=("Addition.",))
+PLUS = Job("plus", "Sum and more", PlusSettings, SUM.inputs, _add_up, _example)
 
 
 def press(name, path, **answers):
