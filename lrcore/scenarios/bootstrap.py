@@ -17,7 +17,7 @@ from lrcore.settings.study import Settings
 
 _MOST_ROUNDS = 300
 # Few enough that their cells stay in the processor's cache, and that their memory is reused, not mapped afresh.
-_AT_ONCE = 50
+_AT_ONCE = 84
 
 
 @dataclass(frozen=True, eq=False)

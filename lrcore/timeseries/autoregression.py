@@ -4,6 +4,7 @@ Series have the shape (..., time, factor). Leading axes hold bootstrap refits, s
 thousands of refits go through the same code.
 """
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -93,20 +94,28 @@ class Autoregression:
     def extend(self, series: Floats, shocks: Floats) -> Floats:
         """The values that follow `series`, given standard normal `shocks` (scenario, step, factor)."""
         scenarios, steps, factors = shocks.shape
-        elapsed = np.arange(1.0, steps + 1)[:, None]
-        future: Floats = shocks @ np.swapaxes(cholesky(self.covariance), -1, -2)
-        future += self.constant[..., None, :] + self.trend[..., None, :] * elapsed
-        order = self.process.order
+
+        def by_scenario_last(array: Floats) -> Floats:
+            """So that every operation runs along the scenarios, not along a handful of factors."""
+            return np.ascontiguousarray(np.moveaxis(array.reshape(-1, *array.shape[-2:]), 0, -1))
+
+        order, lower = self.process.order, by_scenario_last(cholesky(self.covariance))
+        path = np.empty((order + steps, factors, scenarios))
+        future = path[order:]
+        future[:] = by_scenario_last(self.constant[..., None, :])
+        if self.process.trend:
+            future += np.arange(1.0, steps + 1)[:, None, None] * by_scenario_last(self.trend[..., None, :])
+        for factor, noise in enumerate(np.ascontiguousarray(shocks.T)):
+            future[:, factor:] += lower[factor:, factor] * noise[:, None]
         if order:
-            past = np.diff(series, axis=-2) if self.process.differenced else series
-            recent = np.broadcast_to(past[..., -order:, :], (scenarios, order, factors))
-            path = np.concatenate([recent, future], axis=1)
-            oldest_first = np.concatenate(np.split(self.lags, order, axis=-1)[::-1], axis=-1)
-            for step in range(steps):
-                state = path[:, step : step + order].reshape(scenarios, -1)
-                path[:, step + order] += np.einsum("...ij,...j->...i", oldest_first, state)
-            future = path[:, order:]
-        return series[..., -1:, :] + np.cumsum(future, axis=1) if self.process.differenced else future
+            recent = series[..., -order - self.process.differenced :, :]
+            path[:order] = by_scenario_last(np.diff(recent, axis=-2) if self.process.differenced else recent)
+            lags = by_scenario_last(self.lags)
+            for step, lag, factor in itertools.product(range(order, order + steps), range(order), range(factors)):
+                path[step] += lags[:, lag * factors + factor] * path[step - 1 - lag, factor]
+        if self.process.differenced:
+            future = by_scenario_last(series[..., -1:, :]) + np.cumsum(future, axis=0)
+        return np.ascontiguousarray(np.moveaxis(future, -1, 0))
 
 
 def estimate(process: Process, series: Floats, weights: Floats | None = None) -> Autoregression:

@@ -107,8 +107,13 @@ def _multiply(matrix: NDArray[np.float32], vector: Floats, single: NDArray[np.fl
     """In single precision, which halves the memory read. It sets the route to the maximum, not its place."""
     for i in range(vector.size):
         single[i] = vector[i]
-    for row in range(result.size):
-        total = np.float32(0.0)
+    # Four rows at a time share each load of the vector. The last four may overlap the ones before.
+    for block in range((result.size + 3) // 4):
+        row = min(4 * block, result.size - 4)
+        first = second = third = fourth = np.float32(0.0)
         for i in range(single.size):
-            total += matrix[row, i] * single[i]
-        result[row] = total
+            first += matrix[row, i] * single[i]
+            second += matrix[row + 1, i] * single[i]
+            third += matrix[row + 2, i] * single[i]
+            fourth += matrix[row + 3, i] * single[i]
+        result[row], result[row + 1], result[row + 2], result[row + 3] = first, second, third, fourth
