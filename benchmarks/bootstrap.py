@@ -10,7 +10,9 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +25,7 @@ from lrcore.cashflows.plan import Plan
 from lrcore.cashflows.valuation import value
 from lrcore.data.simulated import simulated_experience
 from lrcore.mortality.apc.fit import Fit, fit
-from lrcore.parallel import thread_count, use_one_blas_thread
+from lrcore.parallel import thread_count
 from lrcore.scenarios.apc import simulate
 from lrcore.scenarios.refitter import Refitter
 
@@ -34,34 +36,39 @@ main(sys.argv[1:])
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))"""
 
 
-def scenario_times(*runs: tuple[Settings, int, int]) -> list[float]:
-    """Seconds per scenario: pseudo data, both refits, time series, projection, lives and present values.
+def medians(*timers: Callable[[], float], rounds: int) -> list[float]:
+    """The timers take turns, so that a slow spell of the machine falls on all alike."""
+    return np.median([[timer() for timer in timers] for _ in range(rounds)], axis=0).tolist()
 
-    Each run is settings, threads and repeats. They take turns, so that a slow spell of the machine falls on all.
-    """
-    plan, swap = Plan(65, 25, 100_000), LongevitySwap(65, 25)
 
-    def time(settings: Settings, threads: int, repeats: int) -> float:
+def scenario_timer(settings: Settings, threads: int, repeats: int = 1) -> Callable[[], float]:
+    """Seconds per scenario: pseudo data, both refits, time series, projection, lives and present values."""
+    plan, swap, fitted = Plan(65, 25, 100_000), LongevitySwap(65, 25), fit(*simulated_experience(), settings)
+
+    def work() -> None:
         os.environ["NUMBA_NUM_THREADS"] = str(threads)
-        fitted = fit(*simulated_experience(), settings)
+        for _ in range(repeats):
+            value(plan, [swap], simulate(fitted, 25, settings), settings.interest.rates)
 
-        def work() -> None:
-            for _ in range(repeats):
-                value(plan, [swap], simulate(fitted, 25, settings), settings.interest.rates)
-
-        return best_time(work, 1) / repeats / settings.scenarios
-
-    return np.min([[time(*run) for run in runs] for _ in range(5)], axis=0).tolist()
+    work()
+    return lambda: best_time(work, 1) / repeats / settings.scenarios
 
 
-def pystmomo_time(fitted: Fit, samples: int = 30) -> float:
+def pystmomo_timer(fitted: Fit, samples: int = 10) -> Callable[[], float]:
     import pystmomo
 
+    warnings.simplefilter("ignore")
     data = fitted.reference.data
     ages, years = np.array(data.ages.values), np.array(data.years.values)
-    with warnings.catch_warnings(action="ignore"):
-        base = pystmomo.m7().fit(data.deaths.T.copy(), (data.exposures + data.deaths / 2).T.copy(), ages, years)
-        return best_time(lambda: pystmomo.residual_bootstrap(base, samples, seed=1)) / samples
+    base = pystmomo.m7().fit(data.deaths.T.copy(), (data.exposures + data.deaths / 2).T.copy(), ages, years)
+
+    def timer() -> float:
+        seconds = best_time(lambda: pystmomo.residual_bootstrap(base, samples, seed=1), 1)
+        # Its linear algebra leaves threads spinning for a moment, on a core that the next timer needs.
+        time.sleep(0.2)
+        return seconds / samples
+
+    return timer
 
 
 def report_time(fitted: Fit) -> float:
@@ -99,14 +106,16 @@ def command(*arguments: str, **environment: str) -> str:
 def main() -> None:
     fitted = fit(*simulated_experience(), SETTINGS)
     threads = thread_count()
-    use_one_blas_thread()
-    theirs, report, floor = pystmomo_time(fitted), report_time(fitted), floor_time(fitted)
-    theirs = min(theirs, pystmomo_time(fitted))
-    ours, alone, cae, many = scenario_times(
-        (SETTINGS, threads, 10),
-        (SETTINGS, 1, 10),
-        (replace(SETTINGS, model="CAE+Cohorts"), threads, 10),
-        (replace(SETTINGS, scenarios=50_000), threads, 1),
+    report, floor = report_time(fitted), floor_time(fitted)
+    theirs, ours, alone, cae = medians(
+        pystmomo_timer(fitted),
+        scenario_timer(SETTINGS, threads),
+        scenario_timer(SETTINGS, 1),
+        scenario_timer(replace(SETTINGS, model="CAE+Cohorts"), threads),
+        rounds=25,
+    )
+    few, many = medians(
+        scenario_timer(SETTINGS, threads, 10), scenario_timer(replace(SETTINGS, scenarios=50_000), threads), rounds=5
     )
 
     print(f"Per scenario on {threads} threads: M7-M5 {ours * 1e6:.0f} us, CAE+Cohorts {cae * 1e6:.0f} us")
@@ -114,7 +123,7 @@ def main() -> None:
     print(f"One thread: {alone * 1e6:.0f} us, {alone / floor:.0f} times the floor of {floor * 1e6:.1f} us")
     verdict("A pystmomo sample over an M7-M5 scenario", f"{theirs / ours:.0f}", ">= 500", theirs / ours >= 500)
     verdict("CAE+Cohorts over M7-M5", f"{cae / ours:.2f}", "<= 3", cae / ours <= 3)
-    verdict("50,000 scenarios over 5,000", f"{10 * many / ours:.1f}", "<= 11", 10 * many / ours <= 11)
+    verdict("50,000 scenarios over 5,000", f"{10 * many / few:.1f}", "<= 11", 10 * many / few <= 11)
     verdict(f"{threads} threads over one", f"{alone / ours:.2f}", ">= 1.7", alone / ours >= 1.7)
 
     with tempfile.TemporaryDirectory() as folder:
