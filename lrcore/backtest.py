@@ -15,8 +15,8 @@ from lrcore.cashflows.valuation import present_value
 from lrcore.data import Experience
 from lrcore.errors import InputError, located
 from lrcore.mortality.apc.fit import fit
-from lrcore.mortality.apc.years import REFERENCE_WINDOW
 from lrcore.mortality.model import Cohort, Population
+from lrcore.mortality.years import REFERENCE_WINDOW
 from lrcore.progress import Progress, silent
 from lrcore.rates.curves import RateModel
 from lrcore.settings.declaration import Setting

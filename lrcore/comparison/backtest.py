@@ -6,7 +6,7 @@ import numpy as np
 
 from lrcore.errors import InputError
 from lrcore.mortality.apc.fit import Fit, fit
-from lrcore.mortality.apc.years import FEWEST_REFERENCE_YEARS
+from lrcore.mortality.years import FEWEST_REFERENCE_YEARS
 from lrcore.settings.assignments import YearWeights
 from lrcore.values import Span
 

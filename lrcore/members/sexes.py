@@ -4,25 +4,22 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
 from lrcore.arrays import Floats
-from lrcore.data import Experience, Table
+from lrcore.data import Experience
 from lrcore.data.populations import AbsentSexError
 from lrcore.errors import InputError, located
 from lrcore.mortality.apc.fit import Fit, fit
-from lrcore.mortality.apc.from_tables import read_book, read_reference
 from lrcore.mortality.apc.model import ApcModel
+from lrcore.mortality.readers import Sources, read_book, read_reference
 from lrcore.progress import Progress, silent
 from lrcore.scenarios.apc import simulate
 from lrcore.scenarios.scenarios import Scenarios
 from lrcore.scenarios.streams import normals, stream
 from lrcore.settings.study import Settings
 from lrcore.timeseries.dependence import correlated, shock_correlation
-
-Sources = Sequence[Path | Table]
 
 # A pandemic or a change of pace comes to both sexes at once.
 _SHARED = ("structural changes", "jumps")

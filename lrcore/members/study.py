@@ -18,9 +18,10 @@ from lrcore.hedging.optimise import Bounds, optimal_weights, weight_errors
 from lrcore.members.futures import BySex
 from lrcore.members.grid import Grid
 from lrcore.members.plan import MemberPlan
-from lrcore.members.sexes import Sexes, Sources, fit_sexes
+from lrcore.members.sexes import Sexes, fit_sexes
 from lrcore.members.swaps import FEWEST_LIVES, BucketSwap, bucket_swaps
 from lrcore.members.values import central_futures
+from lrcore.mortality.readers import Sources
 from lrcore.progress import Progress, silent
 from lrcore.scenarios.scenarios import Scenarios
 from lrcore.settings.members import SchemeSettings

@@ -6,7 +6,7 @@ from typing import Any
 from lrcore.mortality.affine.fit import PARAMETERS, AffineFit
 from lrcore.mortality.affine.model import WEIGHTS
 from lrcore.mortality.affine.observations import Observations, observe
-from lrcore.mortality.apc.from_tables import read_book, read_reference
+from lrcore.mortality.readers import read_book, read_reference
 from lrcore.progress import Progress
 from lrcore.settings.affine import AffineSettings
 from xl_addin.jobs.job import SourcedRows, Sources

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from lrcore.backtest import SHOCKS, Backtest, BacktestSettings, run_backtest
-from lrcore.mortality.apc.from_tables import read_book, read_reference
+from lrcore.mortality.readers import read_book, read_reference
 from lrcore.progress import Progress
 from lrcore.values import Span
 from xl_addin.jobs.job import Job, Outcome, Sources

@@ -8,12 +8,12 @@ from typing import Any, Generic, TypeVar
 from lrcore.blocks import BlockRows, heading
 from lrcore.data import Experience, Table
 from lrcore.errors import InputError, located
-from lrcore.mortality.apc.from_tables import read_reference
 from lrcore.mortality.catalogue import PRESETS, read_model
 from lrcore.mortality.gaussian.cohort_fit import CohortFit
 from lrcore.mortality.gaussian.model import GaussianModel
 from lrcore.mortality.gaussian.two_factor_fit import TwoFactorFit
 from lrcore.mortality.model import MortalityModel
+from lrcore.mortality.readers import read_reference
 from lrcore.settings.tables import small_table
 from lrcore.values import listed, name_key
 from xl_addin.jobs import mortality_inputs

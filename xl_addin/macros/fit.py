@@ -6,8 +6,8 @@ from lrcore.blocks import BlockRows
 from lrcore.errors import InputError
 from lrcore.mortality.apc.block import fit_rows
 from lrcore.mortality.apc.fit import fit
-from lrcore.mortality.apc.from_tables import read_books, read_reference
 from lrcore.mortality.apc.specification import FAMILIES
+from lrcore.mortality.readers import read_books, read_reference
 from lrcore.settings.study import Settings
 from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE
 from xl_addin.macros.host import Host

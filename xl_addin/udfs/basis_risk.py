@@ -7,9 +7,9 @@ from typing import Annotated, Any
 from lrcore.data import Table
 from lrcore.hedging.quick_guides import CAVEAT, GuideSettings, qualitative_score, rule_of_thumb
 from lrcore.mortality.apc.cautions import modelling_advice
-from lrcore.mortality.apc.from_tables import read_book, read_reference
-from lrcore.mortality.apc.years import choose_years
 from lrcore.mortality.patterns import HEADINGS, mortality_patterns
+from lrcore.mortality.readers import read_book, read_reference
+from lrcore.mortality.years import choose_years
 from lrcore.progress import silent
 from lrcore.settings.declaration import Pairs
 from lrcore.settings.study import Settings

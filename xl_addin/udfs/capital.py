@@ -7,16 +7,10 @@ from lrcore.blocks import remarks
 from lrcore.capital.assessment import FIGURE_HEADINGS, assess_capital
 from lrcore.data import Table
 from lrcore.errors import InputError, located
-from lrcore.mortality.apc.from_tables import (
-    family_named,
-    fit_behind,
-    read_books,
-    read_reference,
-    settings_of,
-    settings_with,
-)
+from lrcore.mortality.apc.from_tables import family_named, fit_behind, settings_of, settings_with
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.catalogue import read_model
+from lrcore.mortality.readers import read_books, read_reference
 from lrcore.settings.declaration import Pairs
 from lrcore.settings.study import Settings
 from lrcore.study import run_study

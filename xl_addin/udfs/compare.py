@@ -9,7 +9,7 @@ from lrcore.blocks import LONGEST_TEXT
 from lrcore.comparison.candidates import compare
 from lrcore.comparison.scores import HEADINGS, scores
 from lrcore.data import Table
-from lrcore.mortality.apc.from_tables import read_reference
+from lrcore.mortality.readers import read_reference
 from lrcore.settings.compare import CompareSettings
 from xl_addin.udfs.arguments import SettingPairs, table
 from xl_addin.udfs.declaration import worksheet_function

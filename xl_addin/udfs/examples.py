@@ -8,7 +8,7 @@ from typing import Any
 from lrcore.data.simulated import simulated_experience
 from lrcore.data.simulated_members import END_DATE, simulated_records
 from lrcore.data.simulated_yields import simulated_yields
-from lrcore.mortality.apc.years import REFERENCE_WINDOW
+from lrcore.mortality.years import REFERENCE_WINDOW
 from lrcore.values import Span
 from xl_addin.udfs.declaration import FUNCTIONS, WorksheetFunction
 

@@ -10,7 +10,7 @@ from lrcore.errors import InputError
 from lrcore.mortality.affine.fit import PARAMETERS, AffineFit, fit_affine
 from lrcore.mortality.affine.model import FACTORS, NAME, WEIGHTS, JointAffine
 from lrcore.mortality.affine.observations import observe
-from lrcore.mortality.apc.from_tables import read_book, read_reference
+from lrcore.mortality.readers import read_book, read_reference
 from lrcore.settings.affine import AffineSettings
 from lrcore.settings.catalogue import MAX_AGE
 from lrcore.settings.declaration import Pairs

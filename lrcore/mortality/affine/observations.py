@@ -7,7 +7,7 @@ import numpy as np
 from lrcore.arrays import Floats
 from lrcore.data import Experience
 from lrcore.errors import InputError
-from lrcore.mortality.apc.years import PANDEMIC, choose_years
+from lrcore.mortality.years import PANDEMIC, choose_years
 from lrcore.settings.affine import AffineSettings
 from lrcore.values import Span
 

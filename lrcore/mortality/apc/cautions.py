@@ -7,7 +7,7 @@ import numpy as np
 from lrcore.data import Experience
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.predictor import Effects
-from lrcore.mortality.apc.years import PANDEMIC
+from lrcore.mortality.years import PANDEMIC
 from lrcore.settings.assignments import YearWeights
 from lrcore.settings.declaration import spoken
 from lrcore.settings.fit import FitSettings

@@ -15,7 +15,7 @@ from lrcore.mortality.apc.improvement import Improvement, compare_improvement
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.population_fit import PopulationFit, fit_population
 from lrcore.mortality.apc.specification import FAMILIES
-from lrcore.mortality.apc.years import FEWEST_BOOK_YEARS, FEWEST_REFERENCE_YEARS, choose_years
+from lrcore.mortality.years import FEWEST_BOOK_YEARS, FEWEST_REFERENCE_YEARS, choose_years
 from lrcore.settings.assignments import YearWeights
 from lrcore.settings.fit import FitSettings
 from lrcore.timeseries.autoregression import REFERENCE_PROCESSES, Process

@@ -1,41 +1,21 @@
 """Fits from raw cells, as worksheet functions ask for them."""
 
 import functools
-from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
-from lrcore.data import Experience, Table, read_experience
+from lrcore.data import Table
 from lrcore.errors import InputError
 from lrcore.mortality.apc.block import STORED_SETTINGS, parameter_rows
 from lrcore.mortality.apc.fit import Fit, fit
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.specification import ALIASES, FAMILIES
+from lrcore.mortality.readers import read_books, read_reference
 from lrcore.settings.declaration import Pairs, spoken
 from lrcore.settings.fit import PROJECTION_ONLY, FitSettings
 from lrcore.settings.study import Settings
 from lrcore.values import name_key
-
-Sources = Sequence[Path | Table]
-
-
-def read_reference(sources: Sources, sex: str | None) -> Experience:
-    return read_experience(sources, name="Reference data", sex=sex)
-
-
-def read_book(sources: Sources, sex: str | None, group: str | None) -> Experience:
-    return read_experience(sources, name="Book data", sex=sex, group=group)
-
-
-def read_books(sources: Sources, settings: FitSettings) -> list[Experience]:
-    """The book, or each of the groups that characterise it."""
-    if not settings.characterisation:
-        return [read_book(sources, settings.sex, settings.group)]
-    if settings.group:
-        raise InputError("The settings 'group' and 'characterisation' both choose from the book data. Clear one.")
-    return [read_book(sources, settings.sex, group) for group, _ in settings.characterisation.shares]
 
 
 def family_named(cell: object) -> str | None:

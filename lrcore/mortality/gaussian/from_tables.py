@@ -5,9 +5,9 @@ import functools
 from lrcore.blocks import BlockRows
 from lrcore.data import Table
 from lrcore.errors import InputError
-from lrcore.mortality.apc.from_tables import read_reference
 from lrcore.mortality.gaussian.cohort_fit import CohortFit, fit_cohort_model
 from lrcore.mortality.gaussian.two_factor_fit import fit_two_factor
+from lrcore.mortality.readers import read_reference
 from lrcore.settings.declaration import Pairs
 from lrcore.settings.gaussian import CohortSettings, TwoFactorSettings
 

@@ -10,10 +10,10 @@ from lrcore.blocks import BlockRows, heading, remarks
 from lrcore.data import Experience
 from lrcore.errors import FitError, InputError
 from lrcore.least_squares import best_fit
-from lrcore.mortality.apc.years import FEWEST_REFERENCE_YEARS, choose_years
 from lrcore.mortality.gaussian.curve import survival_surface
 from lrcore.mortality.gaussian.observed import curve_warnings, death_rates
 from lrcore.mortality.gaussian.two_factor import TwoFactor
+from lrcore.mortality.years import FEWEST_REFERENCE_YEARS, choose_years
 from lrcore.settings.gaussian import TwoFactorSettings
 
 _PAPER_AGES = (65, 75)

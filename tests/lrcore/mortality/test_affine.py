@@ -10,8 +10,8 @@ from lrcore.errors import FitError, InputError
 from lrcore.mortality.affine.fit import AffineFit, fit_affine, state_space
 from lrcore.mortality.affine.model import JointAffine
 from lrcore.mortality.affine.observations import Observations, observe
-from lrcore.mortality.apc.from_tables import read_reference
 from lrcore.mortality.catalogue import read_model
+from lrcore.mortality.readers import read_reference
 from lrcore.settings.affine import AffineSettings
 from lrcore.values import Span
 from xl_addin.udfs import LR_FIT, LR_INDEX, LR_SIMULATE, LR_SURVIVAL

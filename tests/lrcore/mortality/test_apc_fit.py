@@ -6,7 +6,7 @@ from lrcore import Experience, FitError, Settings
 from lrcore.data.simulated import simulated_experience
 from lrcore.mortality.apc import newton
 from lrcore.mortality.apc.fit import fit
-from lrcore.mortality.apc.years import choose_years
+from lrcore.mortality.years import choose_years
 from lrcore.values import Span
 from tests.support import AGES, altered, nation, quintile, small_book
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from lrcore.capital.assessment import Capital, assess_capital
-from lrcore.mortality.apc.from_tables import read_books, read_reference
+from lrcore.mortality.readers import read_books, read_reference
 from lrcore.progress import Progress
 from lrcore.settings.study import Settings
 from lrcore.study import run_study

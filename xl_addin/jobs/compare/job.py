@@ -5,7 +5,7 @@ from typing import Any
 from lrcore.comparison.candidates import Comparison, compare
 from lrcore.comparison.outlook import PERCENTILES, Outlook, outlook
 from lrcore.comparison.scores import scores
-from lrcore.mortality.apc.from_tables import read_reference
+from lrcore.mortality.readers import read_reference
 from lrcore.progress import Progress
 from lrcore.settings.compare import CompareSettings
 from xl_addin.jobs.compare.pages import pages

@@ -14,7 +14,7 @@ from lrcore.members.expected import Basis, actual_expected
 from lrcore.members.exposures import Exposures, exposures_of
 from lrcore.members.pooling import pooled, thin_cells
 from lrcore.members.sexes import check_apart
-from lrcore.mortality.apc.from_tables import read_reference
+from lrcore.mortality.readers import read_reference
 from lrcore.progress import Progress
 from lrcore.settings.exposures import ExposureSettings
 from xl_addin.jobs import model_input

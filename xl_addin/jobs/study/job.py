@@ -1,6 +1,6 @@
 """The basis-risk study as a job."""
 
-from lrcore.mortality.apc.from_tables import read_books, read_reference
+from lrcore.mortality.readers import read_books, read_reference
 from lrcore.progress import Progress
 from lrcore.settings.study import Settings
 from lrcore.study import run_study

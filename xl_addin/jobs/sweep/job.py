@@ -7,7 +7,7 @@ from lrcore.cashflows.portfolio import read_portfolio
 from lrcore.data import Experience
 from lrcore.errors import InputError, located
 from lrcore.mortality.apc.fit import fit
-from lrcore.mortality.apc.from_tables import read_books, read_reference
+from lrcore.mortality.readers import read_books, read_reference
 from lrcore.progress import Progress
 from lrcore.settings.declaration import spoken
 from lrcore.settings.fit import FitSettings
