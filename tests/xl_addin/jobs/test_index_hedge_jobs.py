@@ -6,7 +6,7 @@ import pytest
 
 from lrcore.data.simulated_yields import simulated_yields
 from lrcore.errors import FitError, InputError
-from lrcore.hedging import inflation_index
+from lrcore.index_hedges import inflation_index
 from lrcore.progress import silent
 from xl_addin.cli import main
 from xl_addin.jobs.catalogue import JOBS

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from lrcore.data.simulated_yields import simulated_yields
-from lrcore.hedging.inflation_index import IndexHedge, InflationIndex, study_indexes
+from lrcore.index_hedges.inflation_index import IndexHedge, InflationIndex, study_indexes
 from lrcore.mortality.affine.fit import AffineFit
 from lrcore.progress import Progress
 from lrcore.settings.index_hedges import InflationIndexSettings

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lrcore.cashflows.linked_indexes import INDEXES
-from lrcore.hedging.inflation_index import InflationIndex
+from lrcore.index_hedges.inflation_index import InflationIndex
 from lrcore.mortality.affine.fit import AffineFit
 from xl_addin.jobs.affine_inputs import data_note
 from xl_addin.jobs.inflation_index.wording import PARTS, TITLE, answer, basis, cross_check_rows, size_label

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from lrcore.hedging.multi_country import CohortIndex, MultiCountry, compare_indexes
+from lrcore.index_hedges.multi_country import CohortIndex, MultiCountry, compare_indexes
 from lrcore.mortality.affine.fit import fit_affine
 from lrcore.progress import Progress
 from lrcore.settings.index_hedges import MultiCountrySettings

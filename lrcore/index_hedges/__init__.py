@@ -1,0 +1,1 @@
+"""Studies of hedges with value indexes: across countries, and with interest and inflation."""
