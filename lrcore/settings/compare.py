@@ -1,6 +1,5 @@
 """The settings of a comparison of single-population models."""
 
-import dataclasses
 import re
 from dataclasses import dataclass
 
@@ -65,5 +64,4 @@ class CompareSettings(Declared):
 
     def of_model(self, name: str) -> Settings:
         """What fits and simulates one of the models, to age 120."""
-        shared = {field.name for field in dataclasses.fields(self)} & Settings.declared().keys()
-        return Settings(model=name, closure=True, **{setting: getattr(self, setting) for setting in shared})
+        return Settings(model=name, closure=True, **self.shared_with(Settings))

@@ -108,6 +108,10 @@ class Declared:
     def from_pairs(cls, pairs: Iterable[tuple[object, object]]) -> Self:
         return cls(**cls.given(pairs))
 
+    def shared_with(self, kind: type["Declared"]) -> dict[str, Any]:
+        """The values of the settings that `kind` has too."""
+        return {name: getattr(self, name) for name in self.declared().keys() & kind.declared().keys()}
+
     def as_cells(self) -> dict[str, float | str | None]:
         """Each value as a number or text that parses back to it."""
         return {name: _as_cell(getattr(self, name)) for name in self.declared()}

@@ -138,5 +138,4 @@ class SchemeSettings(MemberSettings):
 
     def of_one_sex(self) -> Settings:
         """For its fit and its scenarios. Pensions are for life, so mortality is closed."""
-        shared = self.declared().keys() & Settings.declared().keys()
-        return replace(Settings(**{name: getattr(self, name) for name in shared}), closure=True)
+        return replace(Settings(**self.shared_with(Settings)), closure=True)

@@ -9,7 +9,7 @@ from lrcore.data import Table, read_tables
 from lrcore.data.numbers import read_numbers
 from lrcore.data.table import Column, is_figure, text_of
 from lrcore.errors import InputError, located
-from lrcore.settings.declaration import Declared, Pairs
+from lrcore.settings.declaration import Declared, Pairs, spoken
 from lrcore.values import is_blank, listed, name_key
 
 D = TypeVar("D", bound=Declared)
@@ -59,7 +59,7 @@ def headed_rows(names: Sequence[str], rows: Cells) -> list[tuple[int, Sequence[o
 
 def read_records(kind: type[D], rows: Cells) -> list[tuple[int, D]]:
     """With their row numbers: a heading row and one record a row, or a single record as names and values."""
-    (first, heading), *body = headed_rows([name.replace("_", " ") for name in kind.declared()], rows)
+    (first, heading), *body = headed_rows([spoken(name) for name in kind.declared()], rows)
     known = {name_key(name) for name in kind.declared()}
     if len(heading) == 2 and name_key(heading[1]) not in known and all(name_key(row[0]) in known for _, row in body):
         return [(first, kind.from_pairs(read_pairs(rows[first - 1 :])))]
