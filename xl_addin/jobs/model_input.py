@@ -66,12 +66,17 @@ def choose_model(
         origin = f"The {fit.model.name} model, fitted to {fit.data.source}, ages {fit.data.ages}, {fit.data.years}."
         return ChosenModel(fit.model, origin, fit, {REFERENCE.name: mortality_inputs.experience_rows(fit.data, sex)})
     if PARAMETERS.name in sources:
-        block = _block(sources[PARAMETERS.name])
-        with located(f"Parameters, {block.source}"):
-            model = read_model(block.rows)
+        model, block = read_parameters(sources[PARAMETERS.name])
         return ChosenModel(model, f"The {model.name} model in {block.source}.", None, {PARAMETERS.name: block})
     name = preset or default
     return ChosenModel(PRESETS[name], f"The published parameters {name}, for Australian males.")
+
+
+def read_parameters(sources: Sequence[Path | Table]) -> tuple[MortalityModel, SourcedRows]:
+    """The model in a block, and the block's rows for a results workbook."""
+    block = _block(sources)
+    with located(f"Parameters, {block.source}"):
+        return read_model(block.rows), block
 
 
 def simulated_reference(sex: str | None) -> dict[str, SourcedRows]:

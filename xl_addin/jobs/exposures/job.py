@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NoReturn
+from typing import Any
 
 from lrcore.data import Experience
 from lrcore.data.people import SEXES
@@ -104,15 +104,10 @@ def _bases(sources: Sources, observed: Exposures) -> tuple[dict[str, Basis], dic
     bases: dict[str, Basis] = {}
     tables = {}
     for item in blocks:
-        chosen = model_input.choose_model({PARAMETERS.name: sources[item.name]}, None, "", None, _no_fit)
-        bases |= dict.fromkeys(SEXES if item is PARAMETERS else ["female"], chosen.model)
-        tables[item.name] = chosen.tables[PARAMETERS.name]
+        model, tables[item.name] = model_input.read_parameters(sources[item.name])
+        bases |= dict.fromkeys(SEXES if item is PARAMETERS else ["female"], model)
     shared = blocks == [PARAMETERS] and len(sexes) == 2
     return bases, tables, ["One model serves both sexes. Give female parameters for the females' own."] * shared
-
-
-def _no_fit(data: Experience) -> NoReturn:
-    raise AssertionError("A block is read, not fitted.")
 
 
 def _figures(result: Investigation) -> dict[str, Any]:
