@@ -3,22 +3,18 @@
 from typing import Any
 
 from lrcore.capital.assessment import Capital, assess_capital
-from lrcore.mortality.readers import read_books, read_reference
 from lrcore.progress import Progress
 from lrcore.settings.study import Settings
-from lrcore.study import run_study
 from xl_addin.jobs.capital.pages import pages
 from xl_addin.jobs.capital.wording import METHOD, TITLE, summary
 from xl_addin.jobs.job import Job, Outcome, Sources
-from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE, simulated_rows
-from xl_addin.jobs.study.inputs import INPUTS, INSTRUMENTS, PLAN, data_tables, read_lists
+from xl_addin.jobs.mortality_inputs import simulated_rows
+from xl_addin.jobs.study.inputs import INPUTS
+from xl_addin.jobs.study.job import study_of
 
 
 def _run(settings: Settings, sources: Sources, progress: Progress) -> Outcome:
-    reference, lists = read_reference(sources[REFERENCE.name], settings.sex), read_lists(sources, PLAN, INSTRUMENTS)
-    books = read_books(sources[BOOK.name], settings)
-    study = run_study(reference, books, settings, **lists.cells, progress=progress)
-    tables = data_tables(study.fit.reference.data, [book.data for book in study.fit.books], settings) | lists.tables
+    study, tables = study_of(settings, sources, progress)
     capital = assess_capital(study, progress)
     return Outcome(
         study.settings, tables, _figures(capital), summary(capital), capital.warnings, lambda: pages(capital)

@@ -3,8 +3,8 @@
 from lrcore.mortality.readers import read_books, read_reference
 from lrcore.progress import Progress
 from lrcore.settings.study import Settings
-from lrcore.study import run_study
-from xl_addin.jobs.job import Job, Outcome, Sources
+from lrcore.study import Study, run_study
+from xl_addin.jobs.job import Job, Outcome, SourcedRows, Sources
 from xl_addin.jobs.mortality_inputs import BOOK, REFERENCE, simulated_rows
 from xl_addin.jobs.study.figures import figures
 from xl_addin.jobs.study.inputs import INPUTS, INSTRUMENTS, PLAN, data_tables, read_lists
@@ -12,7 +12,8 @@ from xl_addin.jobs.study.pages import pages
 from xl_addin.jobs.study.wording import METHOD, TITLE, summary
 
 
-def _run(settings: Settings, sources: Sources, progress: Progress) -> Outcome:
+def study_of(settings: Settings, sources: Sources, progress: Progress) -> tuple[Study, dict[str, SourcedRows]]:
+    """The study, and the tables that give it again."""
     lists = read_lists(sources, PLAN, INSTRUMENTS)
     study = run_study(
         read_reference(sources[REFERENCE.name], settings.sex),
@@ -23,6 +24,11 @@ def _run(settings: Settings, sources: Sources, progress: Progress) -> Outcome:
         progress=progress,
     )
     tables = data_tables(study.fit.reference.data, [book.data for book in study.fit.books], settings) | lists.tables
+    return study, tables
+
+
+def _run(settings: Settings, sources: Sources, progress: Progress) -> Outcome:
+    study, tables = study_of(settings, sources, progress)
     return Outcome(study.settings, tables, figures(study), summary(study), study.warnings, lambda: pages(study))
 
 
