@@ -59,7 +59,7 @@ def _ranges() -> list[Page]:
     pages = []
     for name in EXAMPLE_RANGES:
         rows = example_range(name)
-        page = _page_for(name, rows)
+        page = _page_for(f"Range {name}", rows)
         page.title(f"The range {name}", _SIMULATED)
         page.names[name] = page.grid(rows, replace(styles.INPUT, fill=None))
         pages.append(page)

@@ -18,7 +18,7 @@ CHART_ROWS = 17
 CHART_NAME = "Longevity chart"
 OWNER_NAME = "longevity_owner"
 # What fits on A4 at the scale that a portrait page of our usual width prints at.
-_PAGE_POINTS = 740
+_PAGE_POINTS = 770
 
 
 @dataclass(frozen=True)
@@ -276,7 +276,7 @@ class Page:
         breaks, used = [], 0.0
         for row in range(max([*charts, *headings], default=-1) + 1):
             height = self.heights.get(row, ROW_POINTS)
-            needed = charts.get(row, 9 if row in headings else 0) * ROW_POINTS
+            needed = charts.get(row, 7 if row in headings else 0) * ROW_POINTS
             if used + max(height, needed) > room:
                 breaks.append(row)
                 used = 0.0

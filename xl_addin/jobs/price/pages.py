@@ -38,6 +38,8 @@ def _summary(result: Pricing, densities: Page) -> Page:
     page.title(TITLE, result.basis())
     page.paragraph(result.answer(), styles.ANSWER)
     page.warnings(result.warnings)
+    place = page.reserve()
+    place = page.reserve()
     page.heading("Prices per policy")
     price = {name: row["price"] for name, row in result.prices.items()}
     page.facts(
@@ -58,7 +60,7 @@ def _summary(result: Pricing, densities: Page) -> Page:
     page.restyle_rows(body, _STATISTIC_LOOKS)
     page.names["surplus"] = body
     samples = {POSITION_LABELS[name]: outcome for name, outcome in result.base.outcomes.items()}
-    page.chart(_density_chart(densities, "The surplus before and after hedging", samples))
+    page.chart(_density_chart(densities, "The surplus before and after hedging", samples), place)
     return page
 
 

@@ -34,6 +34,8 @@ def _summary(result: ValueIndex) -> Page:
     page.title(TITLE, result.basis())
     page.paragraph(result.answer(), styles.ANSWER)
     page.warnings(result.warnings)
+    place = page.reserve()
+    place = page.reserve()
     page.heading("The index", "The best-estimate value of 1 a year in arrears.")
     rows = [[result.index_label(age), value] for age, value in result.index.items()]
     page.names["value_index"] = page.table(["Cohort", "Value"], rows, [styles.LABEL, styles.VALUE]).column(1)
@@ -56,7 +58,8 @@ def _summary(result: ValueIndex) -> Page:
     page.names["hedge_efficiency"] = body
     series = [Series(name, body.column(0), body.column(2 + 2 * i)) for i, name in enumerate(names)]
     page.chart(
-        Chart("Hedge efficiency by book size", Axis("Book"), Axis("Efficiency", "0%", highest=1), series, "column")
+        Chart("Hedge efficiency by book size", Axis("Book"), Axis("Efficiency", "0%", highest=1), series, "column"),
+        place,
     )
     return page
 
