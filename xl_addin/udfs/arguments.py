@@ -91,5 +91,6 @@ RATES_HELP = (
     "An annual effective rate, text such as 4% continuous, a maturity and zero rate table, or a rate model's block."
 )
 cached_rates = functools.lru_cache(maxsize=64)(read_rates)
+AnyRates = Annotated[Rates, Argument(RATES_HELP, cached_rates)]
 RatesOrNone = Annotated[Rates | None, Argument(f"{RATES_HELP} Default: no discounting.", cached_rates)]
 SettingPairs = Annotated[Pairs, Argument("Settings in two columns: name and value.", read_pairs)]

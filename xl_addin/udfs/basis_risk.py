@@ -20,7 +20,7 @@ from xl_addin.jobs.study.job import STUDY
 from xl_addin.jobs.sweep.job import SWEEP
 from xl_addin.udfs.arguments import SettingPairs, table
 from xl_addin.udfs.declaration import Argument, worksheet_function
-from xl_addin.udfs.results import figure_rows, text_rows
+from xl_addin.udfs.results import figure_rows, with_texts
 
 Reference = Annotated[Table, table("National data, with the headings year, age, deaths and exposure.")]
 Book = Annotated[Table, table("The scheme's data, laid out in the same way.")]
@@ -64,7 +64,7 @@ def LR_BACKTEST(
         [*shocks, *losses]
         for shocks, *losses in zip(figures["shocks"], figures["unhedged"], figures["hedged"], strict=True)
     ]
-    return [["Reference fall", "Book fall", "Unhedged", "Hedged"], *rows, *text_rows(warnings, 4)]
+    return with_texts([["Reference fall", "Book fall", "Unhedged", "Hedged"], *rows], warnings)
 
 
 @worksheet_function(example='=LR_SWEEP(reference, book, {"lives";"5000|infinite"}, settings)', heavy=True)
@@ -105,7 +105,7 @@ def LR_EXPERIENCE(reference: Reference, book: Book, settings: SettingPairs = ())
     assert years
     own = own.select(chosen.ages, years)
     rows = [["n/a" if cell != cell else cell for cell in row] for row in mortality_patterns(national, own).rows()]
-    return [list(HEADINGS), *rows, *text_rows([*own.warnings, modelling_advice(own)], len(HEADINGS))]
+    return with_texts([list(HEADINGS), *rows], [*own.warnings, modelling_advice(own)])
 
 
 def _guide(help: str) -> Argument:

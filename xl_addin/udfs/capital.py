@@ -1,7 +1,6 @@
 """Capital for longevity risk, before and after a hedge."""
 
 import functools
-import math
 
 from lrcore.blocks import remarks
 from lrcore.capital.assessment import FIGURE_HEADINGS, assess_capital
@@ -17,6 +16,7 @@ from lrcore.study import run_study
 from xl_addin.cells import Rows
 from xl_addin.udfs.arguments import SettingPairs
 from xl_addin.udfs.declaration import worksheet_function
+from xl_addin.udfs.results import blank_for_nan, with_notes
 from xl_addin.udfs.simulation import Book, InstrumentTable, PlanTable, Reference, SimulatedModel
 
 
@@ -47,14 +47,14 @@ def _rows(
     study = run_study(read_reference([reference], settings.sex), books, settings, plan=plan, instruments=instruments)
     capital = assess_capital(study)
     rows: list[list[object]] = [["Per life", *FIGURE_HEADINGS]]
-    rows += [[capital.labels[name], *("" if math.isnan(x) else x for x in f)] for name, f in capital.figures.items()]
+    rows += [[capital.labels[name], *blank_for_nan(f)] for name, f in capital.figures.items()]
     notes = [
         ("Best estimate", study.best_estimate),
         ("Refit drift", capital.refit_drift),
         *zip((each.label for each in study.portfolio.instruments), study.hedge_ratio.tolist(), strict=True),
         *remarks({}, capital.warnings),
     ]
-    return rows + [[*note, *[""] * (len(FIGURE_HEADINGS) - 1)] for note in notes]
+    return with_notes(rows, notes)
 
 
 def _settings(cells: Rows, pairs: Pairs, reference: Table | None, book: Table | None) -> tuple[Settings, bool]:

@@ -1,7 +1,6 @@
 """The standard single-population models side by side."""
 
 import functools
-import math
 from textwrap import wrap
 from typing import Annotated
 
@@ -13,6 +12,7 @@ from lrcore.mortality.readers import read_reference
 from lrcore.settings.compare import CompareSettings
 from xl_addin.udfs.arguments import SettingPairs, table
 from xl_addin.udfs.declaration import worksheet_function
+from xl_addin.udfs.results import blank_for_nan
 
 
 @worksheet_function(example='=LR_COMPARE(reference, {"holdout years",5})', heavy=True)
@@ -32,7 +32,7 @@ def _rows(reference: Table, settings: CompareSettings) -> list[list[object]]:
     comparison = compare(read_reference([reference], settings.sex), settings)
     rows: list[list[object]] = [["Model", *HEADINGS.values(), "Note"]]
     for candidate in comparison.candidates:
-        rows.append([candidate.name, *("" if math.isnan(x) else x for x in scores(candidate).values()), ""])
+        rows.append([candidate.name, *blank_for_nan(scores(candidate).values()), ""])
     remarks = [(name, f"No fit. {reason}") for name, reason in comparison.failures.items()]
     remarks += [("warning", warning) for warning in comparison.warnings]
     remarks += [(f"warning, {each.name}", note) for each in comparison.candidates for note in comparison.notes(each)]

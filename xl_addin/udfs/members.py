@@ -14,12 +14,12 @@ from lrcore.members.exposures import exposures_of
 from lrcore.members.study import SchemeStudy, run_scheme
 from lrcore.members.values import member_values
 from lrcore.mortality.model import MortalityModel
-from lrcore.rates.curves import Rates
 from lrcore.settings.declaration import Pairs
 from lrcore.settings.exposures import RecordSettings
 from lrcore.settings.members import SchemeSettings, ValueSettings
-from xl_addin.udfs.arguments import RATES_HELP, Model, SettingPairs, cached_model, cached_rates, table
+from xl_addin.udfs.arguments import AnyRates, Model, SettingPairs, cached_model, table
 from xl_addin.udfs.declaration import Argument, worksheet_function
+from xl_addin.udfs.results import with_warnings
 
 MemberTable = Annotated[
     Table, table("A heading row and a row for each member: sex, pension, and date of birth or age.")
@@ -39,7 +39,7 @@ Cells = list[list[object]]
 def LR_MEMBER_VALUES(
     members: MemberTable,
     model: Model,
-    rates: Annotated[Rates, Argument(RATES_HELP, cached_rates)],
+    rates: AnyRates,
     female_model: FemaleModel = None,
     settings: SettingPairs = (),
 ) -> Cells:
@@ -51,7 +51,7 @@ def LR_MEMBER_VALUES(
     file, values = member_values(members, (model, female_model or model), rates, ValueSettings.from_pairs(settings))
     by_row: dict[int, object] = {file.header: "best estimate"}
     by_row |= zip(file.members.rows.tolist(), values.tolist(), strict=True)
-    return _with_warnings([[by_row.get(row, "")] for row in range(1, len(members.rows) + 1)], file.warnings)
+    return with_warnings([[by_row.get(row, "")] for row in range(1, len(members.rows) + 1)], file.warnings)
 
 
 @worksheet_function(example="=LR_SCHEME(members, reference_by_sex, , scheme_settings)", heavy=True)
@@ -100,7 +100,7 @@ def LR_EXPOSURES(records: RecordTable, settings: SettingPairs = ()) -> Cells:
     """
     chosen = RecordSettings.from_pairs(settings)
     read = read_records(records, chosen)
-    return _with_warnings(exposures_of(read, chosen.year).table(), read.warnings)
+    return with_warnings(exposures_of(read, chosen.year).table(), read.warnings)
 
 
 @worksheet_function(example="=LR_ACTUAL_EXPECTED(records, model, , record_settings)", heavy=True)
@@ -114,16 +114,9 @@ def LR_ACTUAL_EXPECTED(
     chosen = RecordSettings.from_pairs(settings)
     read = read_records(records, chosen)
     comparison = actual_expected(exposures_of(read, chosen.year), (model, female_model or model))
-    return _with_warnings(comparison.table(), (*read.warnings, *comparison.warnings))
+    return with_warnings(comparison.table(), (*read.warnings, *comparison.warnings))
 
 
 @functools.lru_cache(maxsize=2)
 def _study(members: Table, reference: Table, book: Table | None, pairs: Pairs) -> SchemeStudy:
     return run_scheme(members, [reference], [book] if book else None, SchemeSettings.from_pairs(pairs))
-
-
-def _with_warnings(rows: Cells, warnings: tuple[str, ...]) -> Cells:
-    notes: Cells = [
-        [f"{name.capitalize()}: {text}", *[""] * (len(rows[0]) - 1)] for name, text in remarks({}, warnings)
-    ]
-    return [["" if cell is None else cell for cell in row] for row in rows] + notes

@@ -18,18 +18,17 @@ from lrcore.settings.catalogue import MAX_AGE
 from lrcore.settings.pricing import LARGEST_SPREAD, SurplusSettings
 from lrcore.values import choice, listed
 from xl_addin.udfs.arguments import (
-    RATES_HELP,
+    AnyRates,
     Model,
     RiskPremium,
     SettingPairs,
-    cached_rates,
     each,
     numbers,
     single,
 )
-from xl_addin.udfs.declaration import Argument, worksheet_function
+from xl_addin.udfs.declaration import worksheet_function
+from xl_addin.udfs.results import with_notes
 
-AnyRates = Annotated[Rates, Argument(RATES_HELP, cached_rates)]
 Kind = Annotated[Contract, single(f"{listed(CONTRACTS)}.", lambda name: choice(name, CONTRACTS, "contract"))]
 FirstAge = Annotated[Floats, numbers("The cohort's age at inception, the model's valuation date.", 0, MAX_AGE)]
 Maturity = Annotated[Floats, numbers("Years from inception to the last payment.", 0, MAX_AGE)]
@@ -142,7 +141,7 @@ def LR_SURPLUS(model: Model, settings: SettingPairs = ()) -> list[list[Any]]:
     study = SurplusStudy.of(model, SurplusSettings.from_pairs(settings))
     figures = zip(STATISTICS, *study.surplus(study.base).statistics.values(), strict=True)
     notes = [("Risk premium", study.base.risk_premium), *remarks({}, study.book.warnings())]
-    return [["Surplus per policy", *POSITIONS], *map(list, figures), *([*note, "", ""] for note in notes)]
+    return with_notes([["Surplus per policy", *POSITIONS], *figures], notes)
 
 
 def _one(name: str, value: Real) -> float:

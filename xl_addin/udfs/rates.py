@@ -15,15 +15,13 @@ from lrcore.data.table import Column
 from lrcore.data.yields_layouts import eiopa_header
 from lrcore.errors import InputError
 from lrcore.rates.basis import last_curve
-from lrcore.rates.curves import Rates
 from lrcore.rates.fitting import RATE_FITS, RateFit
 from lrcore.settings.rates import CURVE
 from lrcore.values import choice, listed
-from xl_addin.udfs.arguments import RATES_HELP, SettingPairs, cached_rates, numbers, single, table
-from xl_addin.udfs.declaration import Argument, worksheet_function
+from xl_addin.udfs.arguments import AnyRates, SettingPairs, numbers, single, table
+from xl_addin.udfs.declaration import worksheet_function
 
 _LONGEST = 150
-AnyRates = Annotated[Rates, Argument(RATES_HELP, cached_rates)]
 History = Annotated[
     Table, table("Dates, then a column per maturity. Head the dates as in: date (zero, annual, percent).")
 ]

@@ -1,7 +1,7 @@
-"""A job's figures and warnings as ranges of cells."""
+"""Figures, notes and warnings as ranges of cells."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from textwrap import wrap
 from typing import Any
 
@@ -21,6 +21,21 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
         yield name, "n/a" if value is None or (isinstance(value, float) and math.isnan(value)) else value
 
 
-def text_rows(texts: Iterable[str], width: int) -> list[list[Any]]:
-    """Notes to go under a table that is `width` columns wide."""
-    return [[line, *[""] * (width - 1)] for text in texts for line in wrap(text, LONGEST_TEXT)]
+def blank_for_nan(figures: Iterable[float]) -> list[Any]:
+    return ["" if math.isnan(figure) else figure for figure in figures]
+
+
+def with_notes(rows: Sequence[Sequence[Any]], notes: Iterable[Sequence[Any]]) -> list[list[Any]]:
+    """A table with notes under it, each padded to its width."""
+    return [*map(list, rows), *([*note, *[""] * (len(rows[0]) - len(note))] for note in notes)]
+
+
+def with_texts(rows: Sequence[Sequence[Any]], texts: Iterable[str]) -> list[list[Any]]:
+    """A table with sentences under it, cut into lines that a cell can take."""
+    return with_notes(rows, ([line] for text in texts for line in wrap(text, LONGEST_TEXT)))
+
+
+def with_warnings(rows: Sequence[Sequence[Any]], warnings: Iterable[str]) -> list[list[Any]]:
+    """A table with numbered warnings in its first column."""
+    cells = [["" if cell is None else cell for cell in row] for row in rows]
+    return with_notes(cells, ([f"{name.capitalize()}: {text}"] for name, text in remarks({}, warnings)))

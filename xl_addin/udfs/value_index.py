@@ -16,7 +16,7 @@ from lrcore.rates.vasicek import Vasicek
 from lrcore.settings.catalogue import MAX_AGE
 from lrcore.settings.gaussian import CohortSettings
 from lrcore.values import choice, listed, number, shown
-from xl_addin.udfs.arguments import RATES_HELP, Age, Model, SettingPairs, cached_rates, numbers, single, table
+from xl_addin.udfs.arguments import Age, AnyRates, Model, SettingPairs, cached_rates, numbers, single, table
 from xl_addin.udfs.declaration import Argument, worksheet_function
 
 
@@ -55,7 +55,7 @@ def LR_INDEX_HISTORY(
 def LR_SWAP_NOTIONALS(
     model: Model,
     age: Annotated[float, single("Age today.", _age)],
-    rates: Annotated[Rates, Argument(RATES_HELP, cached_rates)],
+    rates: AnyRates,
     max_age: LastAge = None,
     start_age: StartAge = None,
 ) -> list[list[object]]:
