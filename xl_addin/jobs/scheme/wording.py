@@ -2,7 +2,7 @@
 
 from lrcore.members.plan import DRAWN_MEMBERS
 from lrcore.members.study import SchemeStudy
-from xl_addin.jobs.study.wording import SIMULATIONS, measure_label
+from xl_addin.jobs.study.wording import SIMULATIONS, RiskRow, measure_label, reduction_rows
 from xl_addin.jobs.text import percent, summary_text, text_table
 
 TITLE = "Scheme study"
@@ -74,20 +74,10 @@ def assumptions(study: SchemeStudy) -> list[str]:
     ]
 
 
-def risk_rows(study: SchemeStudy) -> list[tuple[str, float, float, float, float, float]]:
+def risk_rows(study: SchemeStudy) -> list[RiskRow]:
     """Without the variance, which in squared money means little."""
-    return [
-        (
-            measure_label(name, study.settings.level),
-            r.unhedged,
-            r.hedged,
-            r.share,
-            r.standard_error,
-            study.fresh_reduction[name].share,
-        )
-        for name, r in study.risk_reduction.items()
-        if name != "variance"
-    ]
+    reductions = {name: risk for name, risk in study.risk_reduction.items() if name != "variance"}
+    return reduction_rows(reductions, study.fresh_reduction, study.settings.level)
 
 
 def summary(study: SchemeStudy) -> str:

@@ -16,6 +16,7 @@ from xl_addin.jobs.study.wording import (
     measure_label,
     notionals,
     risk_left,
+    risk_rows,
 )
 from xl_addin.report import styles
 from xl_addin.report.charts import axis_over, bin_edges, bin_shares
@@ -61,20 +62,9 @@ def _summary(study: Study, distribution: Chart) -> Page:
         "Risk per life",
         "Tail measures are the excess over the best estimate. Fresh scenarios played no part in choosing the hedge.",
     )
-    rows = [
-        [
-            measure_label(name, study.settings.level),
-            r.unhedged,
-            r.hedged,
-            r.share,
-            r.standard_error,
-            study.fresh_reduction[name].share,
-        ]
-        for name, r in study.risk_reduction.items()
-    ]
     body = page.table(
         ["Measure", "Unhedged", "Hedged", "Reduction", "Standard error", "On fresh scenarios"],
-        rows,
+        risk_rows(study),
         [styles.LABEL, styles.VALUE, styles.VALUE, styles.PERCENT, styles.FINE_PERCENT, styles.PERCENT],
     )
     page.names["risk_reduction"] = body.column(3)

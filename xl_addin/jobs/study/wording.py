@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from lrcore.hedging.effectiveness import Reduction
 from lrcore.hedging.measures import MEASURES, TAIL_MEASURES
 from lrcore.study import Study
 from xl_addin.jobs.text import level_text, percent, summary_text, text_table
@@ -31,6 +32,8 @@ _SPLIT_NOTES = {
     "structural": "The instruments' payments are not the plan's.",
     "interest": "Interest rates move.",
 }
+# A measure, its risk unhedged and hedged, the reduction, its standard error, and the reduction on fresh scenarios.
+RiskRow = tuple[str, float, float, float, float, float]
 
 
 def data_note(study: Study) -> str:
@@ -55,6 +58,17 @@ def basis(study: Study) -> str:
 
 def measure_label(name: str, level: float) -> str:
     return f"{level_text(level)} {MEASURES[name].lower()}" if name in TAIL_MEASURES else MEASURES[name]
+
+
+def reduction_rows(reductions: dict[str, Reduction], fresh: dict[str, Reduction], level: float) -> list[RiskRow]:
+    return [
+        (measure_label(name, level), risk.unhedged, risk.hedged, risk.share, risk.standard_error, fresh[name].share)
+        for name, risk in reductions.items()
+    ]
+
+
+def risk_rows(study: Study) -> list[RiskRow]:
+    return reduction_rows(study.risk_reduction, study.fresh_reduction, study.settings.level)
 
 
 def hedge_words(study: Study) -> str:
@@ -102,11 +116,8 @@ def summary(study: Study) -> str:
     if study.settings.simulation != "parametric":
         facts.append(["Refits redrawn", f"{study.scenarios.redrawn:,}", REDRAWN])
     risks = [["Risk per life", "Unhedged", "Hedged", "Reduction", "Std error", "Fresh"]]
-    for name, risk in study.risk_reduction.items():
-        shares = percent(risk.share), percent(risk.standard_error, 2), percent(study.fresh_reduction[name].share)
-        risks.append(
-            [measure_label(name, study.settings.level), f"{risk.unhedged:,.4f}", f"{risk.hedged:,.4f}", *shares]
-        )
+    for label, before, after, share, error, fresh in risk_rows(study):
+        risks.append([label, f"{before:,.4f}", f"{after:,.4f}", percent(share), percent(error, 2), percent(fresh)])
     left = ", ".join(f"{percent(share, 0)} {name.lower()}" for name, share, _ in risk_left(study))
     tables = text_table(facts, left=3), text_table(risks), *([f"The variance that is left: {left}."] if left else [])
     return summary_text(TITLE, basis(study), answer(study), *tables)
