@@ -39,7 +39,6 @@ def _summary(result: Pricing, densities: Page) -> Page:
     page.paragraph(result.answer(), styles.ANSWER)
     page.warnings(result.warnings)
     place = page.reserve()
-    place = page.reserve()
     page.heading("Prices per policy")
     price = {name: row["price"] for name, row in result.prices.items()}
     page.facts(

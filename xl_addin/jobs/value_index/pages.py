@@ -35,7 +35,6 @@ def _summary(result: ValueIndex) -> Page:
     page.paragraph(result.answer(), styles.ANSWER)
     page.warnings(result.warnings)
     place = page.reserve()
-    place = page.reserve()
     page.heading("The index", "The best-estimate value of 1 a year in arrears.")
     rows = [[result.index_label(age), value] for age, value in result.index.items()]
     page.names["value_index"] = page.table(["Cohort", "Value"], rows, [styles.LABEL, styles.VALUE]).column(1)
