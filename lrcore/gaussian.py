@@ -125,10 +125,6 @@ class Factors:
         convexity = ((loadings @ self._weighted_covariance(weights)) * loadings).sum(axis=-1) / 2
         return (self.values * weights * np.exp(self.drifts * times)).sum(axis=-1) - convexity
 
-    def level_covariance(self, term: float) -> Floats:
-        """Of the factors themselves after `term` years."""
-        return self.covariance * growth(np.add.outer(self.drifts, self.drifts), term)
-
     def survival(self, terms: Floats, who: str, weights: Real = 1.0) -> Floats:
         """With the sum as the force of mortality; see never_rising."""
         return never_rising(lambda t: self.log_expectation(t, weights), lambda t: self.forward(t, weights), terms, who)

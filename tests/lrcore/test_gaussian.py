@@ -43,7 +43,8 @@ def test_simulation_has_the_exact_moments(drifts, rho):
     assert np.all(abs(integral.mean(axis=0) - factors.integral_mean(terms)) < 4 * np.sqrt(variance / count))
     assert integral.var(axis=0) == pytest.approx(variance, rel=0.03)
     levels = gaussian.simulate([(factors, 5)], count, 1, "test", lambda paths: paths.levels[-1].T)
-    assert np.cov(levels.T) == pytest.approx(factors.level_covariance(5), rel=0.05)
+    covariance = factors.covariance * gaussian.growth(np.add.outer(factors.drifts, factors.drifts), 5)
+    assert np.cov(levels.T) == pytest.approx(covariance, rel=0.05)
 
 
 def test_a_scenario_depends_on_neither_the_count_nor_the_horizon():
