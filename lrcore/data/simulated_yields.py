@@ -27,7 +27,7 @@ def simulated_yields() -> tuple[YieldHistory, YieldHistory]:
     generator = np.random.RandomState(2005)
     first, other = generator.standard_normal((2, _MONTHS, 3))
     shocks = first, _CORRELATION * first + np.sqrt(1 - _CORRELATION**2) * other
-    dates = (np.datetime64("2005-02") + np.arange(_MONTHS)).astype("datetime64[D]") - 1
+    dates = (np.datetime64("2005-02") + np.arange(_MONTHS).astype("m8[M]")).astype("M8[D]") - np.timedelta64(1, "D")
     histories = []
     for (kind, (terms, means, volatilities)), noise in zip(_CURVES.items(), shocks, strict=True):
         gaps = np.zeros((_MONTHS, 3))

@@ -19,7 +19,7 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 _CACHES = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
 CACHE = Path(os.environ.get("LONGEVITY_WINE") or _CACHES / "longevity-xl" / "wine")
 DRIVE = CACHE / "prefix" / "drive_c"
-HOME = DRIVE / "Zoë O'Neil & Co"
+HOME = DRIVE / "Café d'Or & Co"
 SITE_PACKAGES = HOME / "Lib" / "site-packages"
 NOT_SET_UP = "needs Wine and a Windows Python: run .ci/wine-setup"
 

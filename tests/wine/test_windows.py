@@ -90,10 +90,10 @@ def test_the_function_gives_the_direct_result(excel, call_on_windows, name):
 
 def test_formulas_calculate_and_errors_are_explained(excel):
     excel.book.vba_get("Worksheets").vba_get("Add")
-    excel.enter(A1="=LR_HEDGE_RATIO({2;4;8},{1;2;4})", A2='=LR_SURVIVAL("Zoë €",65,1)', A3="=1+A2")
+    excel.enter(A1="=LR_HEDGE_RATIO({2;4;8},{1;2;4})", A2='=LR_SURVIVAL("Café €",65,1)', A3="=1+A2")
     assert excel.value("A1") == pytest.approx(2)
     assert excel.value("A3") == error("#VALUE!")
-    assert excel.why("A3").startswith("The error comes from A2. LR_SURVIVAL: model: 'Zoë €'")
+    assert excel.why("A3").startswith("The error comes from A2. LR_SURVIVAL: model: 'Café €'")
 
 
 def test_a_button_hands_its_macro_an_object_that_it_can_call_back(excel):
@@ -108,7 +108,7 @@ def test_a_button_hands_its_macro_an_object_that_it_can_call_back(excel):
 def test_one_server_did_all_that_and_is_replaced_when_killed(excel):
     assert excel.why("Z1") == "No error."
     assert [launch.strip() for launch in excel.windows.launches] == [
-        """"C:\\Zoë O'Neil & Co\\pythonw.exe" -E -P -m xl_addin.addin.serve $(CLSID)"""
+        """"C:\\Café d'Or & Co\\pythonw.exe" -E -P -m xl_addin.addin.serve $(CLSID)"""
     ]
     excel.windows.kill_server()
     assert excel.why("Z1") == "No error."

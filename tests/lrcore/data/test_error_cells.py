@@ -12,7 +12,7 @@ from lrcore.errors import InputError
 from lrcore.settings.exposures import RecordSettings
 from lrcore.settings.members import MemberSettings
 
-MEMBERS = [["name", "sex", "age", "pension", "spouse %", "check"], ["Ann", "F", 70, 900, 0.5, 1]]
+MEMBERS = [["name", "sex", "age", "pension", "spouse %", "check"], ["Marked", "F", 70, 900, 0.5, 1]]
 DEATHS = [["year", "age", "deaths", "exposure", "check"]]
 DEATHS += [[year, age, 10, 1000, 1] for year in (2000, 2001) for age in (60, 61)]
 
@@ -45,7 +45,7 @@ def test_a_members_cell_is_refused_once_by_row_and_heading(saved, cell, words, c
 
 def test_a_failed_look_up_saved_as_text_takes_no_default():
     with pytest.raises(InputError, match="'spouse %' is #N/A"):
-        read_members(Table((tuple(MEMBERS[0]), ("Ann", "F", "70", "900", "#N/A", "")), "file"), MemberSettings())
+        read_members(Table((tuple(MEMBERS[0]), ("Marked", "F", "70", "900", "#N/A", "")), "file"), MemberSettings())
 
 
 def test_a_last_member_with_only_errors_is_not_taken_for_a_note(saved):

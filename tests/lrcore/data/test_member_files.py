@@ -97,7 +97,7 @@ def test_any_cells_give_a_result_or_a_message_and_nobody_is_dropped(rows):
 def test_every_faulty_member_is_listed_by_row_without_their_details():
     rows = [
         ["name", "sex", "dob", "pension", "spouse %", "frequency"],
-        ["Ann Able", "F", "1950-01-31", 1000, 0.5, 12],
+        ["Marked name", "F", "1950-01-31", 1000, 0.5, 12],
         ["Bob Baker", "Bob", "1951-02-30", 1000, 0.5, 12],
         ["Cy Cole", "M", "1950-01-31", "77l7", 50, 12],
         ["Di Dunn", "F", "2031-01-31", -4321, 0.5, "often"],

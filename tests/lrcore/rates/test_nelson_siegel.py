@@ -90,7 +90,7 @@ def test_afns_estimation_recovers_known_parameters_through_gaps():
         factors.append(AFNS.factors + (factors[-1] - AFNS.factors) * np.exp(-speeds / 12) + spread * shock)
     yields = -np.log(AFNS.prices(np.transpose(factors), terms)).T / terms + generator.normal(0, 4e-4, (240, 7))
     yields[50:100, -1] = np.nan
-    dates = (np.datetime64("2000-02") + np.arange(240)).astype("datetime64[D]") - 1
+    dates = (np.datetime64("2000-02") + np.arange(240).astype("m8[M]")).astype("M8[D]") - np.timedelta64(1, "D")
     fit = fit_nelson_siegel("AFNS", YieldHistory("Yields", dates, terms, yields))
     truth = np.array([0.5, *AFNS.volatilities, *speeds, *AFNS.factors, 4e-4])
     assert (np.abs(fit.peak.values - truth) < 3.5 * fit.peak.errors).all()

@@ -48,7 +48,7 @@ def declare_samples():
 
 @pytest.fixture(scope="session")
 def target():
-    return target_at(r"C:\Zoë O'Neil & Co\Scripts\pythonw.exe")
+    return target_at(r"C:\Café d'Or & Co\Scripts\pythonw.exe")
 
 
 @pytest.fixture(scope="module")

@@ -133,7 +133,7 @@ def test_reserved_words_are_not_used_as_argument_names(modules):
     assert "LR_ECHO(cells As Variant, Optional type_ As Variant)" in modules["LongevityFunctions.bas"]
 
 
-@pytest.mark.parametrize("text", ["", 'say "Zoë"', "C:\\" + "Ж" * 250])
+@pytest.mark.parametrize("text", ["", 'say "Café"', "C:\\" + "Ж" * 250])
 def test_any_text_survives_as_vba(text):
     expression = string_expression(text)
     assert expression.isascii()

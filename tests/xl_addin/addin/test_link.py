@@ -21,7 +21,7 @@ A1, R1C1 = 1, -4150
 
 def test_one_python_is_started_with_the_fixed_command(excel, windows):
     assert [excel.call("LR_ROOT", value) for value in (4, 9)] == [2, 3]
-    assert windows.launches == [r""""C:\Zoë O'Neil & Co\Scripts\pythonw.exe" -E -P -m xl_addin.addin.serve $(CLSID)"""]
+    assert windows.launches == [r""""C:\Café d'Or & Co\Scripts\pythonw.exe" -E -P -m xl_addin.addin.serve $(CLSID)"""]
 
 
 def test_the_command_takes_no_modules_from_a_workbooks_folder(target, tmp_path):

@@ -68,7 +68,7 @@ def live(tmp_path):
         code.save()
     book = xlsxwriter.Workbook(path := tmp_path / "live.xlsm")
     book.add_vba_project(io.BytesIO(parts(tmp_path / "code.xlsm")["xl/vbaProject.bin"]), True)
-    sheet = book.add_worksheet("Ann's")
+    sheet = book.add_worksheet("Plan's")
     sheet.write_dynamic_array_formula("A1:A2", '=[1]!LR_SURVIVAL("FIS2019",65,{10;20})', None, 0.75)
     sheet.write("A2", 0.5)
     sheet.write_array_formula("D1:D2", "=_xludf.LR_FIT(E1:E2)", None, 3)
@@ -86,18 +86,18 @@ def live(tmp_path):
         sheet.write_formula(address, formula, None, value)
     sheet.data_validation("J1", {"validate": "list", "source": "=[2]Rates!$A$1:$A$3"})
     sheet.insert_button("K1", {"macro": "Twice"})
-    book.define_name("model", "='Ann''s'!$E$1")
+    book.define_name("model", "='Plan''s'!$E$1")
     book.define_name("annuity", "=[1]!LR_INDEX(model,65)")
     book.close()
     contents = parts(path)
     stored = contents["xl/worksheets/sheet1.xml"].replace(b"SPILL", b"_xlfn.ANCHORARRAY(A1)")
     write_parts(path, contents | {"xl/worksheets/sheet1.xml": stored})
-    add_links(path, [r"file:///C:\Users\Ann\Longevity.xlam", r"file:///C:\Data\rates.xlsx"])
+    add_links(path, [r"file:///C:\Shared\Tools\Longevity.xlam", r"file:///C:\Data\rates.xlsx"])
     return path
 
 
 def formulas(path):
-    found = FileBook(path).formulas("Ann's")
+    found = FileBook(path).formulas("Plan's")
     return {formula.area.address.replace("$", ""): formula.text for formula in found}
 
 
@@ -106,13 +106,13 @@ def test_the_copy_has_values_and_native_formulas_only(live, longevity, tmp_path)
     message = longevity("hand-over", live)
     copy = tmp_path / "live (handed over).xlsx"
     assert live.read_bytes() == before
-    assert "values for good, in Ann's!H1 and Ann's!H2" in message
+    assert "values for good, in Plan's!H1 and Plan's!H2" in message
     assert "macros were left out" in message
-    assert list(openpyxl.load_workbook(copy)["Ann's"].values) == [
+    assert list(openpyxl.load_workbook(copy)["Plan's"].values) == [
         (0.75, "=SUM($A$1:$A$2)", 30, 3, 65, 16, "=No error.", 0.04),
         (0.5, "=B1*2", 29, 0, 66, None, None, 130),
     ]
-    assert openpyxl.load_workbook(copy)["Ann's"]["G1"].data_type == "s"
+    assert openpyxl.load_workbook(copy)["Plan's"]["G1"].data_type == "s"
     everything = b"".join(name.encode() + content for name, content in parts(copy).items())
     assert not re.search(rb"vbaProject|macroEnabled|externalL|externalR|FmlaMacro|xlam|Rates!", everything)
     check_package(copy)
@@ -124,16 +124,16 @@ def test_make_live_gives_back_the_same_formulas(live, longevity, tmp_path):
     assert press("make-live", copy) == "Formulas restored: 8."
     assert formulas(copy) == {address: text for address, (text, _) in TYPED.items()} | {"B2": "=B1*2"}
     assert values(once)["Saved formulas"].max_row > len(TYPED)
-    kinds = {row[1]: (row[2], row[3]) for row in values(once)["Saved formulas"].values if row[0] == "Ann's"}
+    kinds = {row[1]: (row[2], row[3]) for row in values(once)["Saved formulas"].values if row[0] == "Plan's"}
     assert kinds == TYPED
     book = openpyxl.load_workbook(copy)
     assert book.defined_names["annuity"].attr_text == "LR_INDEX(model,65)"
-    assert book.sheetnames == ["Ann's"]
+    assert book.sheetnames == ["Plan's"]
     check_package(copy)
 
 
 def test_make_live_repairs_links_to_a_moved_add_in(live):
-    assert formulas(live)["C2"] == r"=2*'C:\Users\Ann\Longevity.xlam'!LR_INDEX(model,E2)"
+    assert formulas(live)["C2"] == r"=2*'C:\Shared\Tools\Longevity.xlam'!LR_INDEX(model,E2)"
     assert press("make-live", live) == "Links repaired: 6."
     assert formulas(live).items() >= {(address, text) for address, (text, _) in TYPED.items()}
     assert formulas(live)["H1"] == r"='C:\Data\[rates.xlsx]Rates'!A1"
@@ -150,10 +150,10 @@ def test_a_link_to_the_add_in_does_not_carry_a_web_call_past_the_question(live):
 @pytest.mark.parametrize(
     ("sheet", "cells", "words"),
     [
-        ("Ann's", {"A2": 0.6}, "Ann's!A1:A2 were edited or moved"),
+        ("Plan's", {"A2": 0.6}, "Plan's!A1:A2 were edited or moved"),
         ("Saved formulas", {"A30": "Gone", "B30": "A1", "C30": "=1", "D30": "cell"}, "the sheet 'gone'"),
-        ("Saved formulas", {"A30": "Ann's", "B30": "A9", "C30": "=WEBSERVICE(A1)", "D30": "cell"}, "the internet"),
-        ("Saved formulas", {"A30": "Ann's", "B30": "here", "C30": "=1", "D30": "cell"}, "row 30"),
+        ("Saved formulas", {"A30": "Plan's", "B30": "A9", "C30": "=WEBSERVICE(A1)", "D30": "cell"}, "the internet"),
+        ("Saved formulas", {"A30": "Plan's", "B30": "here", "C30": "=1", "D30": "cell"}, "row 30"),
     ],
 )
 def test_make_live_stops_at_an_altered_copy(live, longevity, tmp_path, sheet, cells, words):
@@ -176,7 +176,7 @@ def test_what_hand_over_refuses(study, longevity, tmp_path):
 def test_nothing_keeps_a_hidden_copy_of_private_records(sums, longevity, tmp_path, charted):
     book = xlsxwriter.Workbook(sums)
     mine, people = book.add_worksheet("Mine"), book.add_worksheet("People")
-    people.add_table("A1:B2", {"name": "Staff", "data": [["Ann Secret", 7]]})
+    people.add_table("A1:B2", {"name": "Staff", "data": [["Marked name", 7]]})
     mine.write_formula("A1", "=SUM(People!B:B)", None, 7)
     mine.write_formula("A2", "=ROWS(Staff[])", None, 1)
     if charted:
@@ -188,7 +188,7 @@ def test_nothing_keeps_a_hidden_copy_of_private_records(sums, longevity, tmp_pat
     assert ("copy of private records" if charted else "remain in Mine!A1 and Mine!A2") in message
     if not charted:
         assert list(openpyxl.load_workbook(copy)["Mine"].values) == [(7,), (1,)]
-        assert not any(b"Secret" in content for content in parts(copy).values())
+        assert not any(b"Marked name" in content for content in parts(copy).values())
         check_package(copy)
 
 
@@ -206,7 +206,7 @@ def test_libreoffice_recalculates_a_copy_to_the_python_figures(study, live, long
     assert not [
         c for book in (same, other, native) for sheet in book for row in sheet for c in row if c.data_type == "e"
     ]
-    assert native["Ann's"]["B2"].value == 2.5
+    assert native["Plan's"]["B2"].value == 2.5
 
     cells = [c for sheet in openpyxl.load_workbook(copy) for row in sheet for c in row if c.data_type == "f"]
     assert len(cells) > 200

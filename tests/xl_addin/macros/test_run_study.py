@@ -36,7 +36,7 @@ def own_workbook(sums, tmp_path):
     book.add_vba_project(io.BytesIO(parts(tmp_path / "code.xlsm")["xl/vbaProject.bin"]), True)
     mine, inputs, amounts = map(book.add_worksheet, ("Mine", "Inputs", "Amounts"))
     mine.write_column("A1", [1, 2, "=Summary!B3*2", "='Detail 2'!B2+1"], book.add_format({"num_format": "0.00000"}))
-    mine.write_comment("A1", "Checked by Ann")
+    mine.write_comment("A1", "Checked")
     mine.insert_image("C1", "logo.png", picture())
     chart = book.add_chart({"type": "line"})
     chart.add_series({"values": "=Mine!$A$1:$A$2"})

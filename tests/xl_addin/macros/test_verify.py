@@ -76,17 +76,17 @@ def test_nothing_to_check_against_is_bad_input(sums, longevity):
 
 @pytest.mark.parametrize("route", ["results", "hand-over"])
 def test_private_records_never_travel_and_are_checked_by_fingerprint(sums, longevity, tmp_path, route):
-    people = write_csv(tmp_path / "people.csv", [("label", "amount"), ("Ann Secret", 100)])
+    people = write_csv(tmp_path / "people.csv", [("label", "amount"), ("Marked name", 100)])
     out = tmp_path / "out.xlsx"
     if route == "results":
         amounts = write_csv(tmp_path / "amounts.csv", [("label", "amount"), ("a", 5)])
         longevity("sum", "--amounts", amounts, "--people", people, "--out", out)
     else:
-        edit(sums, lambda book: book["People"].append(["Ann Secret", 100]))
+        edit(sums, lambda book: book["People"].append(["Marked name", 100]))
         longevity("study", sums)
         assert "'People' holds private records and was left out" in longevity("hand-over", sums, "--out", out)
     assert "People" not in values(out)
-    assert not any(b"Secret" in content for content in parts(out).values())
+    assert not any(b"Marked name" in content for content in parts(out).values())
     assert named(values(out), "total").value == 210
     assert "--people FILE" in longevity("verify", out, status=2)
     assert "--people FILE" in longevity("study", out, status=2)
