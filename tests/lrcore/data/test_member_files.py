@@ -98,11 +98,11 @@ def test_every_faulty_member_is_listed_by_row_without_their_details():
     rows = [
         ["name", "sex", "dob", "pension", "spouse %", "frequency"],
         ["Marked name", "F", "1950-01-31", 1000, 0.5, 12],
-        ["Bob Baker", "Bob", "1951-02-30", 1000, 0.5, 12],
-        ["Cy Cole", "M", "1950-01-31", "77l7", 50, 12],
-        ["Di Dunn", "F", "2031-01-31", -4321, 0.5, "often"],
-        ["Ed East", "M", None, None, None, None],
-        ["Flo Fry", "F", None, 1000, 0.5, 12],
+        ["Marked name", "Marked", "1951-02-30", 1000, 0.5, 12],
+        ["Marked name", "M", "1950-01-31", "77l7", 50, 12],
+        ["Marked name", "F", "2031-01-31", -4321, 0.5, "often"],
+        ["Marked name", "M", None, None, None, None],
+        ["Marked name", "F", None, 1000, 0.5, 12],
     ]
     with pytest.raises(InputError, match="Members, file: 5 rows are faulty") as raised:
         read(rows)
@@ -119,7 +119,7 @@ def test_every_faulty_member_is_listed_by_row_without_their_details():
         "Rows 6-7: there is no date of birth",
     ):
         assert part in message
-    assert not any(detail in message for detail in ("Bob", "1951", "77l7", "4321", "2031"))
+    assert not any(detail in message for detail in ("Marked", "1951", "77l7", "4321", "2031"))
 
 
 def test_ages_are_exact_and_a_leap_day_birthday_falls_on_1_march():
