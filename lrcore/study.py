@@ -21,6 +21,7 @@ from lrcore.mortality.apc.fit import Fit, fit
 from lrcore.progress import Progress, silent
 from lrcore.scenarios.apc import simulate
 from lrcore.scenarios.scenarios import Scenarios
+from lrcore.settings.catalogue import LAST_SEED
 from lrcore.settings.study import DEFAULT_LIVES, Settings
 from lrcore.settings.tables import Cells
 from lrcore.values import listed
@@ -28,7 +29,6 @@ from lrcore.values import listed
 FEWEST_SCENARIOS = 20
 # Enough to expose a flattered hedge, without doubling a long run.
 MOST_FRESH_SCENARIOS = 5000
-_LAST_SEED = 10**15
 _NOTABLE_OVERFIT = 0.05
 
 Books = Experience | Sequence[Experience]
@@ -116,7 +116,7 @@ def simulate_twice(fitted: Fit, horizon: int, settings: Settings, progress: Prog
             f"Setting 'scenarios': {settings.scenarios} is too few to measure risk. Use at least "
             f"{FEWEST_SCENARIOS}, and 5,000 for figures to rely on."
         )
-    next_seed = settings.seed + 1 if settings.seed < _LAST_SEED else 0
+    next_seed = settings.seed + 1 if settings.seed < LAST_SEED else 0
     fresh = replace(settings, seed=next_seed, scenarios=min(settings.scenarios, MOST_FRESH_SCENARIOS))
     return Simulation(fitted, simulate(fitted, horizon, settings, progress), simulate(fitted, horizon, fresh))
 

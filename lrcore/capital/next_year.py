@@ -10,7 +10,6 @@ from lrcore.mortality.apc.fit import Fit, fit
 from lrcore.mortality.apc.likelihood import Link, LogitBinomial
 from lrcore.mortality.apc.population_fit import PopulationFit
 from lrcore.mortality.apc.projection import Projection
-from lrcore.settings.assignments import YearWeights
 from lrcore.values import Span
 
 
@@ -75,7 +74,7 @@ def fit_a_year_on(base: Fit, reference: Experience, books: list[Experience]) -> 
 
 def _next_year(base: Fit, population: PopulationFit) -> NextYear:
     data, link, reference = population.data, population.problem.link, base.reference
-    last = (base.model.settings.year_weights or YearWeights()).trimmed(data.years).last
+    last = base.model.settings.weights.trimmed(data.years).last
     row = last - data.years.first
     deaths, central = (np.where(data.usable[row], values[row], 0.0) for values in (data.deaths, data.exposures))
     years, first = np.arange(data.years.last + 1, base.model.valuation_year), reference.data.years.first

@@ -14,7 +14,6 @@ from lrcore.mortality.apc.projection import Projection, check_ages, joined, mixe
 from lrcore.mortality.model import Cohort, Population
 from lrcore.parallel import in_parallel, use_one_blas_thread
 from lrcore.progress import Progress, silent
-from lrcore.scenarios import compile_kernels
 from lrcore.scenarios.streams import BATCH, batches, stream
 from lrcore.settings.study import Settings
 
@@ -138,7 +137,10 @@ def recalibrate(
     base: Fit, simulated: Projection, horizon: int, settings: Settings, progress: Progress = silent
 ) -> Recalibrated:
     """Along the first year of each of the `simulated` scenarios."""
-    compile_kernels(progress)
+    # Imported here because it brings in numba.
+    from lrcore.scenarios.kernels.loading import load_bootstrap
+
+    load_bootstrap(progress)
     count, later = settings.scenarios, max(horizon - 1, 1)
 
     def run(number: int) -> tuple[Projection, int, Flags]:

@@ -41,7 +41,7 @@ def survivor_index(futures: Futures, cohort: Cohort) -> Floats:
 
 
 @dataclass(frozen=True)
-class _OnCohort:
+class OnCohort:
     """Its survivor index stands at 1 after `start` years."""
 
     kind: ClassVar[str]
@@ -63,7 +63,7 @@ class _OnCohort:
         return from_today(survivor_index(futures, self.cohorts[0]), self.start)
 
 
-class LongevitySwap(_OnCohort):
+class LongevitySwap(OnCohort):
     """Receives the survivor index and pays its forward value each year."""
 
     kind = "Swap"
@@ -72,7 +72,7 @@ class LongevitySwap(_OnCohort):
         return self.index(scenarios.simulated) - self.index(scenarios.central)
 
 
-class LongevityBond(_OnCohort):
+class LongevityBond(OnCohort):
     """Its coupons are the survivor index."""
 
     kind = "Bond"
@@ -85,7 +85,7 @@ class LongevityBond(_OnCohort):
 
 
 @dataclass(frozen=True)
-class _AtMaturity(_OnCohort):
+class _AtMaturity(OnCohort):
     """One payment on one figure: `sign` times its excess over the `strike`, which is by default its forward value."""
 
     sign: ClassVar[int]

@@ -3,46 +3,32 @@
 The premium is a known amount paid today, so it is no part of these cash flows; lrcore.pricing gives it.
 """
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from lrcore.arrays import Floats
-from lrcore.cashflows.instruments import LongevitySwap
-from lrcore.mortality.model import Cohort
+from lrcore.cashflows.instruments import LongevitySwap, OnCohort
 from lrcore.scenarios.scenarios import Scenarios
 
 
-@dataclass(frozen=True)
-class _Option:
-    kind: ClassVar[str]
+class _Strip(OnCohort):
     sign: ClassVar[int]
-    age: int
-    term: int
-
-    @property
-    def label(self) -> str:
-        return f"{self.kind}, age {self.age}, {self.term} years"
-
-    @property
-    def cohorts(self) -> tuple[Cohort, ...]:
-        return (Cohort(self.age, self.term),)
 
     def cash_flows(self, scenarios: Scenarios) -> Floats:
-        return np.maximum(self.sign * LongevitySwap(self.age, self.term).cash_flows(scenarios), 0)
+        return np.maximum(self.sign * LongevitySwap(self.age, self.term, self.start).cash_flows(scenarios), 0)
 
     def priced_flows(self, scenarios: Scenarios, flows: Floats) -> Floats:
         return flows.mean(axis=0)
 
 
-class LongevityCap(_Option):
+class LongevityCap(_Strip):
     """Receives each year whatever the survivor index exceeds its central projection by."""
 
     kind, sign = "Cap", 1
 
 
-class LongevityFloor(_Option):
+class LongevityFloor(_Strip):
     """Receives each year whatever the survivor index falls short of its central projection by."""
 
     kind, sign = "Floor", -1

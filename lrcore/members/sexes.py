@@ -18,6 +18,7 @@ from lrcore.progress import Progress, silent
 from lrcore.scenarios.apc import simulate
 from lrcore.scenarios.scenarios import Scenarios
 from lrcore.scenarios.streams import normals, stream
+from lrcore.settings.catalogue import LAST_SEED
 from lrcore.settings.study import Settings
 from lrcore.timeseries.dependence import correlated, shock_correlation
 
@@ -53,7 +54,7 @@ class Sexes:
 
     def simulate(self, horizon: int, settings: Settings, progress: Progress = silent) -> dict[str, Scenarios]:
         correlations = {source: shock_correlation(*pair) for source, pair in self._residuals.items()}
-        own_seed = int(stream(settings.seed, "second sex").integers(10**15))
+        own_seed = int(stream(settings.seed, "second sex").integers(LAST_SEED))
 
         def following(seed: int, source: str, batch: int, steps: int, factors: int) -> Floats:
             own, leading = (normals(one, source, batch, steps, factors) for one in (seed, settings.seed))

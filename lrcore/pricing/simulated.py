@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lrcore.arrays import Floats
+from lrcore.cashflows.instruments import survivor_index
 from lrcore.gaussian import Real
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.model import Cohort, MortalityModel
@@ -124,7 +125,7 @@ class ScaledOutlook(Simulated):
     def paths(self) -> Floats:
         assert isinstance(self.model, Simulating)
         scenarios = self.model.scenarios(self.cohort.term, self.sampling.count, self.sampling.seed)
-        return np.cumprod(1 - scenarios.simulated.death_probabilities(self.cohort, "reference"), axis=1)
+        return survivor_index(scenarios.simulated, self.cohort)
 
     def _at(self, term: float) -> Floats:
         index = super()._at(term)

@@ -1,11 +1,11 @@
 """Bootstrap, simulation and the sampling of lives."""
 
-from lrcore.progress import Progress, silent
+from lrcore.progress import silent
 
 
-def compile_kernels(progress: Progress = silent) -> None:
-    """Load the kernels from the disk cache, or compile them and say so."""
+def compile_kernels() -> None:
+    """Load the kernels from the disk cache, or compile them."""
     from lrcore.scenarios.kernels.loading import load_bootstrap, load_filter
 
-    load_bootstrap(progress)
-    load_filter(progress)
+    load_bootstrap(silent)
+    load_filter(silent)

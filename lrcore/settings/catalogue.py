@@ -68,4 +68,5 @@ BOOK_PROCESS = one_of(
     {"var1": "ar1", "var2": "ar2", "random walk": "rw"},
 )
 NON_STATIONARY = one_of(("redraw", "keep"), "What to do with a refit whose book process is explosive.")
-SEED = whole("The same seed gives the same scenarios.", 0, 10**15)
+LAST_SEED = 10**15
+SEED = whole("The same seed gives the same scenarios.", 0, LAST_SEED)

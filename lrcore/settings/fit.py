@@ -69,6 +69,11 @@ class FitSettings(Declared):
     fit_method: str = FIT_METHOD.field("likelihood", advanced=True)
     characterisation: Shares | None = CHARACTERISATION.field(advanced=True)
 
+    @property
+    def weights(self) -> YearWeights:
+        """The year weights, which are all 1 where none are set."""
+        return self.year_weights or YearWeights()
+
     def fit_settings(self) -> "FitSettings":
         """Just these settings, out of a job's larger group."""
         return FitSettings(**{field.name: getattr(self, field.name) for field in dataclasses.fields(FitSettings)})

@@ -11,7 +11,6 @@ from lrcore.mortality.apc.fit import Fit, population_names
 from lrcore.mortality.apc.model import ApcModel, Book
 from lrcore.mortality.apc.predictor import Effects
 from lrcore.mortality.apc.specification import Family, Specification
-from lrcore.settings.assignments import YearWeights
 from lrcore.settings.declaration import spoken
 from lrcore.settings.fit import FitSettings
 from lrcore.timeseries.autoregression import ARIMA_110, REFERENCE_PROCESSES
@@ -129,7 +128,7 @@ def _read_effects(
     def series(name: str, span: Span) -> Floats:
         return block.numbers(f"{prefix} {name} {index}" for index in span.values)
 
-    ages, weights = settings.ages, settings.year_weights or YearWeights()
+    ages, weights = settings.ages, settings.weights
     if np.count_nonzero(weights.over(years)) < 3:
         raise InputError(f"the {prefix} years {years} are too few. Select the block as LR_FIT returned it.")
     years = weights.trimmed(years)

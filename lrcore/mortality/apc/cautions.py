@@ -8,7 +8,6 @@ from lrcore.data import Experience
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.predictor import Effects
 from lrcore.mortality.years import PANDEMIC
-from lrcore.settings.assignments import YearWeights
 from lrcore.settings.declaration import spoken
 from lrcore.settings.fit import FitSettings
 from lrcore.timeseries.autoregression import Autoregression
@@ -119,7 +118,7 @@ def _jumps(effects: Effects) -> Iterator[int]:
 def outlier_warnings(model: ApcModel) -> list[str]:
     """Pandemic years, and any other whose level jumps, that have full weight."""
     years = model.reference.years
-    weights = dict(zip(years.values, (model.settings.year_weights or YearWeights()).over(years), strict=True))
+    weights = dict(zip(years.values, model.settings.weights.over(years), strict=True))
     outlying = {
         year for effects in (model.reference, *(model.book.groups if model.book else ())) for year in _jumps(effects)
     }

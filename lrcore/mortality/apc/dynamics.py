@@ -59,7 +59,7 @@ def build_model(
     settings: FitSettings, reference: Effects, books: Sequence[Effects], crude: Sequence[Floats] = ()
 ) -> ApcModel:
     """`crude` is the observed eta (year, age) of the reference and each book, for an observed jump-off."""
-    weights = settings.year_weights or YearWeights()
+    weights = settings.weights
     if settings.jump_off == "observed":
         reference, *books = _from_observed(settings, reference, books, crude)
     process = REFERENCE_PROCESSES[settings.reference_process]
@@ -73,13 +73,13 @@ def build_model(
 
 def estimate_book_process(settings: FitSettings, series: Floats, like: Effects) -> Autoregression:
     """On a series that runs over the years of `like`."""
-    weights = settings.year_weights or YearWeights()
+    weights = settings.weights
     years = weights.trimmed(book_trend_years(settings, like.years))
     return estimate(book_process(settings), series[..., years.within(like.years), :], weights.over(years))
 
 
 def _book(settings: FitSettings, reference: Effects, period: Autoregression, groups: Sequence[Effects]) -> Book:
-    weights, tie, years = settings.year_weights or YearWeights(), FAMILIES[settings.model].tie, groups[0].years
+    weights, tie, years = settings.weights, FAMILIES[settings.model].tie, groups[0].years
     series = np.concatenate([group.kappa for group in groups], axis=-1)
     slope = None
     if tie == "cointegrated":
@@ -115,7 +115,7 @@ def _from_observed(
     settings: FitSettings, reference: Effects, books: Sequence[Effects], crude: Sequence[Floats]
 ) -> list[Effects]:
     """Each with the misfit of its last year, by age, which the projection then keeps."""
-    weights, gap = settings.year_weights or YearWeights(), FAMILIES[settings.model].tie == "gap"
+    weights, gap = settings.weights, FAMILIES[settings.model].tie == "gap"
     last = weights.trimmed(reference.years).last - reference.years.first
     moved = [replace(reference, jump_off=(crude[0] - reference.predictor())[..., last, :])]
     for book, observed in zip(books, crude[1:], strict=True):

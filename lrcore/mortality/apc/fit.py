@@ -16,7 +16,6 @@ from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.population_fit import PopulationFit, fit_population
 from lrcore.mortality.apc.specification import FAMILIES
 from lrcore.mortality.years import FEWEST_BOOK_YEARS, FEWEST_REFERENCE_YEARS, choose_years
-from lrcore.settings.assignments import YearWeights
 from lrcore.settings.fit import FitSettings
 from lrcore.timeseries.autoregression import REFERENCE_PROCESSES, Process
 from lrcore.values import Span
@@ -90,7 +89,7 @@ def fit(
         )
     if settings.ages.size < _FEWEST_AGES:
         raise InputError(f"Ages {settings.ages} are too few to fit. Set ages to {_FEWEST_AGES} or more.")
-    weighted = [year for year, _ in settings.year_weights.weights] if settings.year_weights else []
+    weighted = [year for year, _ in settings.weights.weights]
     years = choose_years(
         reference, books[0] if books else None, settings.reference_years, settings.book_years, weighted
     )
@@ -115,7 +114,7 @@ def crude_predictors(settings: FitSettings, fits: Sequence[PopulationFit]) -> li
     for population in fits:
         data, link = population.data, population.problem.link
         deaths, exposures = (np.where(data.usable, values, 0.0) for values in (data.deaths, data.exposures))
-        year = (settings.year_weights or YearWeights()).trimmed(data.years).last
+        year = settings.weights.trimmed(data.years).last
         empty = np.flatnonzero(deaths[year - data.years.first] == 0)
         if empty.size:
             raise InputError(
@@ -127,7 +126,7 @@ def crude_predictors(settings: FitSettings, fits: Sequence[PopulationFit]) -> li
 
 
 def _check_years(settings: FitSettings, reference: Experience, books: Sequence[Experience]) -> None:
-    family, weights = FAMILIES[settings.model], settings.year_weights or YearWeights()
+    family, weights = FAMILIES[settings.model], settings.weights
     stray = [year for year, _ in weights.weights if year not in reference.years.values]
     if stray:
         raise InputError(

@@ -7,7 +7,6 @@ import numpy as np
 from lrcore.arrays import Floats
 from lrcore.data import Experience
 from lrcore.mortality.apc.model import ApcModel
-from lrcore.settings.assignments import YearWeights
 from lrcore.values import Span
 
 HORIZON = 25
@@ -39,7 +38,7 @@ def compare_improvement(model: ApcModel, data: Experience) -> Improvement:
     jump_off, years = model.reference.jump_off, model.valuation_year + HORIZON - 1 - model.reference.years.last
     start = model.link.rate(model.reference.predictor()[-1] + (0.0 if jump_off is None else jump_off))
     end = model.link.rate(model.central(HORIZON).eta(model.ages.values, HORIZON - 1, "reference")[0])
-    trend = _log_trend(data, (model.settings.year_weights or YearWeights()).over(data.years))
+    trend = _log_trend(data, model.settings.weights.over(data.years))
     return Improvement(model.ages, -np.expm1(trend), 1 - (end / start) ** (1 / years))
 
 

@@ -15,7 +15,6 @@ from lrcore.mortality.apc.newton import Problem, maximise
 from lrcore.mortality.apc.predictor import Effects, Predictor, cohort_positions
 from lrcore.mortality.apc.specification import FAMILIES, Specification
 from lrcore.parallel import use_one_blas_thread
-from lrcore.settings.assignments import YearWeights
 from lrcore.settings.fit import FitSettings
 from lrcore.values import Span, listed
 
@@ -110,7 +109,7 @@ def fit_population(
 ) -> PopulationFit:
     """Fit all of `data`; for a book, with the `reference` held fixed."""
     settings = settings or FitSettings()
-    year_weights = (settings.year_weights or YearWeights()).over(data.years)
+    year_weights = settings.weights.over(data.years)
     weights, cohorts, warnings = data.usable * year_weights[:, None], None, data.warnings
     if specification.cohort_constraints:
         cohorts, weights, dropped = _without_corners(data, weights, settings.corner_cohorts)

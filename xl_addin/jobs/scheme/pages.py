@@ -7,10 +7,11 @@ from lrcore.values import Span
 from xl_addin.jobs.scheme.wording import TITLE, answer, assumptions, basis, data_note, facts, risk_rows
 from xl_addin.report import styles
 from xl_addin.report.beside import renamed
-from xl_addin.report.charts import axis_over, bin_edges, bin_shares
+from xl_addin.report.charts import axis_over
 from xl_addin.report.fit_pages import fit_page
+from xl_addin.report.hedge_tables import distribution_table, risk_table
 from xl_addin.report.page import Axis, Chart, Page, Series
-from xl_addin.report.what_if import Hedge, distribution_chart, scenario_pages
+from xl_addin.report.what_if import Hedge, scenario_pages
 
 
 def pages(study: SchemeStudy) -> list[Page]:
@@ -51,16 +52,7 @@ def _summary(study: SchemeStudy, distribution: Chart) -> Page:
     body = page.table(["Swap", "Notional", "Standard error", "Members and spouses"], rows, [styles.LABEL, styles.COUNT])
     page.names["scheme_notional"] = body.column(1)
 
-    page.heading(
-        "Risk",
-        "Tail measures are the excess over the best estimate. Fresh scenarios played no part in choosing the hedge.",
-    )
-    body = page.table(
-        ["Measure", "Unhedged", "Hedged", "Reduction", "Standard error", "On fresh scenarios"],
-        risk_rows(study),
-        [styles.LABEL, styles.COUNT, styles.COUNT, styles.PERCENT, styles.FINE_PERCENT, styles.PERCENT],
-    )
-    page.names["risk_reduction"] = body.column(3)
+    risk_table(page, "Risk", risk_rows(study), styles.COUNT)
     return page
 
 
@@ -84,11 +76,4 @@ def _cash_flows(study: SchemeStudy, hedge: Hedge) -> tuple[Page, Chart]:
     x = axis_over("Years from the valuation date", years)
     page.chart(Chart("Expected payments year by year", x, Axis("Payments", "#,##0", lowest=0), series), place)
 
-    page.heading("Distribution of the present value per life", "The figures behind the summary's chart.")
-    edges = bin_edges(hedge.liability, hedge.hedged)
-    shares = [bin_shares(outcomes, edges) for outcomes in (hedge.liability, hedge.hedged)]
-    rows = np.column_stack([(edges[:-1] + edges[1:]) / 2, *shares]).tolist()
-    table = page.table(
-        ["Present value", "Unhedged", "Hedged"], rows, [styles.YEAR.showing("#,##0.00"), styles.FINE_PERCENT]
-    )
-    return page, distribution_chart(table, edges, "The liability before and after hedging")
+    return page, distribution_table(page, "Distribution of the present value per life", hedge, "#,##0.00")

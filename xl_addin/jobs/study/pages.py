@@ -19,11 +19,12 @@ from xl_addin.jobs.study.wording import (
     risk_rows,
 )
 from xl_addin.report import styles
-from xl_addin.report.charts import axis_over, bin_edges, bin_shares
+from xl_addin.report.charts import axis_over
 from xl_addin.report.fit_pages import fit_page, residuals_page
+from xl_addin.report.hedge_tables import distribution_table, risk_table
 from xl_addin.report.page import Axis, Chart, Page, Series
 from xl_addin.report.patterns_page import patterns_page
-from xl_addin.report.what_if import Hedge, distribution_chart, scenario_pages
+from xl_addin.report.what_if import Hedge, scenario_pages
 
 
 def pages(study: Study) -> list[Page]:
@@ -58,16 +59,7 @@ def _summary(study: Study, distribution: Chart) -> Page:
     few = len(study.hedge_ratio) <= 4
     if few:
         _hedge(page, study)
-    page.heading(
-        "Risk per life",
-        "Tail measures are the excess over the best estimate. Fresh scenarios played no part in choosing the hedge.",
-    )
-    body = page.table(
-        ["Measure", "Unhedged", "Hedged", "Reduction", "Standard error", "On fresh scenarios"],
-        risk_rows(study),
-        [styles.LABEL, styles.VALUE, styles.VALUE, styles.PERCENT, styles.FINE_PERCENT, styles.PERCENT],
-    )
-    page.names["risk_reduction"] = body.column(3)
+    risk_table(page, "Risk per life", risk_rows(study), styles.VALUE)
     page.chart(distribution)
     if left := risk_left(study):
         page.heading("The variance that is left", coherence(study.fit.model))
@@ -106,12 +98,4 @@ def _cash_flows(study: Study, hedge: Hedge) -> tuple[Page, Chart]:
     x = axis_over("Years from the valuation date", years)
     page.chart(Chart("Risk reduction year by year", x, Axis("Risk reduction", "0%", highest=1), series), place)
 
-    page.heading("Distribution of the present value", "The figures behind the summary's chart.")
-    edges = bin_edges(hedge.liability, hedge.hedged)
-    bins = [(edges[:-1] + edges[1:]) / 2, bin_shares(hedge.liability, edges), bin_shares(hedge.hedged, edges)]
-    table = page.table(
-        ["Present value", "Unhedged", "Hedged"],
-        np.transpose(bins).tolist(),
-        [styles.YEAR.showing("0.0000"), styles.FINE_PERCENT],
-    )
-    return page, distribution_chart(table, edges, "The liability before and after hedging")
+    return page, distribution_table(page, "Distribution of the present value", hedge, "0.0000")

@@ -46,7 +46,7 @@ def _run(settings: SweepSettings, sources: Sources, progress: Progress) -> Outco
 
     reference, books = data(settings)
     portfolio = read_portfolio(plan, instruments, settings)
-    cases = [Case("Base", ()), *_cases(settings, lists, reference, books)]
+    cases = [Case("Base", ()), *_cases(settings, lists, reference, books, portfolio.plan.lives)]
     base, *results = run_cases(data, cases, settings, plan, instruments, progress=progress)
     if base.error:
         raise InputError(base.error)
@@ -57,7 +57,9 @@ def _run(settings: SweepSettings, sources: Sources, progress: Progress) -> Outco
     return Outcome(settings, tables, figures, summary(sweep), warnings(sweep), functools.partial(pages, sweep))
 
 
-def _cases(settings: SweepSettings, lists: Lists, reference: Experience, books: list[Experience]) -> list[Case]:
+def _cases(
+    settings: SweepSettings, lists: Lists, reference: Experience, books: list[Experience], usual_size: float
+) -> list[Case]:
     with located("The grid"):
         cases = read_grid(lists.cells[GRID.name]) if GRID.name in lists.cells else []
     with located("Setting 'vary'"):
@@ -68,7 +70,6 @@ def _cases(settings: SweepSettings, lists: Lists, reference: Experience, books: 
     years = fitted.reference.data.years, fitted.books[0].data.years
     oldest = min(data.ages.last for data in (reference, *books))
     cases = report_cases(settings, years, oldest, PLAN.name in lists.cells, INSTRUMENTS.name in lists.cells)
-    usual_size = read_portfolio(lists.cells.get(PLAN.name), None, settings).plan.lives
     return [case for case in cases if case.changes != (("lives", usual_size),)]
 
 
