@@ -1,4 +1,4 @@
-' VBA's side of Esc. Python watches for the key (xl_addin/addin/escape.py); VBA itself must not, or it would
+' VBA's side of Esc. Python watches for the key (xl_addin/runtime/escape.py); VBA itself must not, or it would
 ' break off half-way and offer its debugger.
 Option Explicit
 Option Private Module

@@ -15,6 +15,7 @@ from lrcore.cashflows.deals import USUAL_SPREAD_TERM, CallSpread, Deal
 from lrcore.cashflows.instruments import INSTRUMENTS, Instrument, instrument_kind
 from lrcore.cashflows.liability import Liability
 from lrcore.data.labels import sex_of
+from lrcore.data.people import SEXES
 from lrcore.data.small_tables import Cells, read_records
 from lrcore.hedging.optimise import Bounds
 
@@ -29,7 +30,7 @@ def _terms(value: object) -> Span:
 
 
 def _sex(value: object) -> str:
-    if (sex := sex_of(value)) not in ("male", "female"):
+    if (sex := sex_of(value)) not in SEXES:
         raise InputError(f"{shown(value)} is not a sex. Enter male or female.")
     return str(sex)
 

@@ -31,11 +31,10 @@ def fit_model(host: Host) -> str:
     book = host.book
     book.calculate()
     inputs = read_inputs(book)
-    chosen = inputs.settings(inputs.job, {}).as_cells()
-    if REFERENCE.name not in [item.name for item in inputs.job.inputs] or chosen.get("model") not in (
-        *FAMILIES,
-        ADAPTIVE.name,
-    ):
+    on_sheet = inputs.settings(inputs.job, {})
+    chosen = on_sheet.as_cells()
+    has_reference = any(item.name == REFERENCE.name for item in inputs.job.inputs)
+    if not has_reference or chosen.get("model") not in (*FAMILIES, ADAPTIVE.name):
         raise InputError(
             f"This workbook ({inputs.job.title}) names neither Adaptive nor an age-period-cohort model to fit to "
             "reference data. Press Run study, or use LR_FIT in a cell."
@@ -44,9 +43,8 @@ def fit_model(host: Host) -> str:
     shared = [name for name, setting in Settings.declared().items() if name == "model" or declared.get(name) is setting]
     settings = Settings.from_pairs((name, chosen[name]) for name in shared)
     job = replace(inputs.job, inputs=(REFERENCE, BOOK) if has_data(book, BOOK) else (REFERENCE,))
-    stated = meanings_of(inputs.settings(inputs.job, {}))
     sources, warnings = screened(job, read_sources(job, data_sheets(book, job), {}))
-    sources = explained(sources, stated)
+    sources = explained(sources, meanings_of(on_sheet))
     host.progress("Fitting", 0, 0)
     populations = Populations(sources[REFERENCE.name], sources.get(BOOK.name))
     # A scheme's workbook has no setting for the sex, and fits both.

@@ -16,13 +16,14 @@ from xl_addin.cells import Rows
 from xl_addin.formulas.areas import area_at
 from xl_addin.formulas.text import Name, calls_add_in
 from xl_addin.jobs.catalogue import JOBS
+from xl_addin.jobs.job import DataInput
 from xl_addin.jobs.workbook.audit import AUDIT_SHEET
 from xl_addin.jobs.workbook.inputs import INPUTS_SHEET
 from xl_addin.privacy.identifiers import words_of
 from xl_addin.privacy.readings import Calculation, FormulaReader, SheetTable
 from xl_addin.report.audit_record import Record, checksum, read_record
 from xl_addin.report.page import OWNER_NAME
-from xl_addin.xlsx_parts.package import LINK_ID, MAIN, Element
+from xl_addin.xlsx_parts.package import MAIN, Element
 from xl_addin.xlsx_parts.workbook import Workbook
 
 # The Inputs sheet has a setting's name, its value and its help.
@@ -67,13 +68,13 @@ def read_contents(book: FileBook) -> Contents:
     named = {
         name_key(name) for item in inputs if item.names_tables for name in names_in(rows.get(item.sheet.casefold(), ()))
     }
-    private_sheets = {item.sheet.casefold() for item in inputs if item.private}
+    private_sheets = {item.sheet.casefold() for item in private_inputs()}
     data |= {sheet for sheet in rows.keys() - private_sheets if name_key(sheet) in named}
     written = {INPUTS_SHEET.casefold(), *_owned(names), *(sheet.casefold() for one in records for sheet in one.results)}
     is_study = bool(records) or (INPUTS_SHEET.casefold() in rows and any(name.name == "settings" for name in names))
     needed = written | data if is_study else _owned(names)
     study = needed & rows.keys()
-    private = {item.name for item in inputs if item.private}
+    private = {item.name for item in private_inputs()}
     private_meanings = [
         meanings(record.settings.get("meanings") or "").of(name)
         for record in records
@@ -91,11 +92,16 @@ def read_contents(book: FileBook) -> Contents:
     )
 
 
+def private_inputs() -> list[DataInput]:
+    """The inputs of every job that hold members or records."""
+    return [item for job in JOBS.values() for item in job.inputs if item.private]
+
+
 def _private_arguments() -> dict[str, set[int]]:
     """The positions of each function's members or records, which have the names of the jobs' private inputs."""
     from xl_addin.udfs.declaration import FUNCTIONS
 
-    private = {item.name for job in JOBS.values() for item in job.inputs if item.private}
+    private = {item.name for item in private_inputs()}
     return {
         name: {position for position, parameter in enumerate(function.parameters) if parameter.name in private}
         for name, function in FUNCTIONS.items()
@@ -136,22 +142,19 @@ def _own_texts(rows: dict[str, Rows], study: set[str], records: Sequence[Record]
 def _tables(book: Workbook) -> dict[str, SheetTable]:
     tables = {}
     for sheet in book.worksheet_names():
-        for link in book.package.links(book.part_of(sheet), "table"):
-            root = book.package.read(link.target)
+        for root in book.tables(sheet):
             columns = tuple(column.get("name", "") for column in root.iter(f"{MAIN}tableColumn"))
             tables[root.get("displayName").casefold()] = SheetTable(area_at(sheet.casefold(), root.get("ref")), columns)
     return tables
 
 
 def _linked_sheets(book: Workbook) -> Iterator[tuple[str, Rows]]:
-    parts = {link.id: link.target for link in book.package.links(book.part, "externalLink")}
-    for number, entry in enumerate(book.root.iter(f"{MAIN}externalReference"), 1):
-        if entry.get(LINK_ID) in parts:
-            root = book.package.read(parts[entry.get(LINK_ID)])
-            cached = {data.get("sheetId"): data for data in root.iter(f"{MAIN}sheetData")}
-            for position, name in enumerate(root.iter(f"{MAIN}sheetName")):
-                rows = _cached_rows(cached[str(position)]) if str(position) in cached else ()
-                yield f"[{number}]{name.get('val', '')}".casefold(), rows
+    for number, part in book.external_parts().items():
+        root = book.package.read(part)
+        cached = {data.get("sheetId"): data for data in root.iter(f"{MAIN}sheetData")}
+        for position, name in enumerate(root.iter(f"{MAIN}sheetName")):
+            rows = _cached_rows(cached[str(position)]) if str(position) in cached else ()
+            yield f"[{number}]{name.get('val', '')}".casefold(), rows
 
 
 def _cached_rows(data: Element) -> Rows:

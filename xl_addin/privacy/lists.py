@@ -10,6 +10,7 @@ from datetime import date
 from lrcore.data.dates import date_of
 from lrcore.data.labels import is_band, sex_of
 from lrcore.data.meanings import Meanings
+from lrcore.data.people import SEXES
 from lrcore.data.table import Table
 from xl_addin.cells import Rows
 from xl_addin.formulas.areas import Area
@@ -241,7 +242,7 @@ def _is_fact(cell: object) -> bool:
 def unheaded_list(sheet: str, rows: Rows) -> PeopleList | None:
     """The rows that have a sex and what looks like an adult's date of birth, if there are several."""
     texts = {cell for row in rows for cell in row if isinstance(cell, str) and len(cell) <= len("female")}
-    sexes = {text for text in texts if sex_of(text) in ("male", "female")}
+    sexes = {text for text in texts if sex_of(text) in SEXES}
     if not sexes:
         return None
     latest = date.today().year - _YOUNGEST_AGE
@@ -259,7 +260,7 @@ def unheaded_list(sheet: str, rows: Rows) -> PeopleList | None:
 def has_sexes(rows: Rows) -> bool:
     """Whether some column has a sex in most of its first rows."""
     for cells in zip(*rows[:_SAMPLE], strict=True):
-        sexes = [cell for cell in cells if sex_of(cell) in ("male", "female")]
+        sexes = [cell for cell in cells if sex_of(cell) in SEXES]
         if len(sexes) > len(cells) / 2:
             return True
     return False

@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 
 from xl_addin.formulas.areas import Area, enclosing, overlap, whole_sheet
 from xl_addin.formulas.text import calls_add_in, sheets_in
-from xl_addin.jobs.catalogue import JOBS
-from xl_addin.privacy.contents import Contents
+from xl_addin.privacy.contents import Contents, private_inputs
 from xl_addin.privacy.copies import identifying_cells, repeated_rows, rows_with_figures, text_cells
 from xl_addin.privacy.headings import Announces
 from xl_addin.privacy.identifiers import Identifiers, has_state_number, identifying_columns
@@ -144,7 +143,7 @@ class _Search:
 
         That shows in its name, or in the title and the defined name that New study and Import data leave on it.
         """
-        private = {item.sheet.casefold() for job in JOBS.values() for item in job.inputs if item.private}
+        private = {item.sheet.casefold() for item in private_inputs()}
         if re.sub(r"^\[\d+\]| \(\d+\)$", "", sheet) in private:
             return True
         rows, names = self._contents.rows[sheet], self._contents.names

@@ -10,6 +10,7 @@ from xl_addin.privacy.headings import are_peoples_headings
 from xl_addin.privacy.identifiers import Identifiers, has_state_number
 from xl_addin.report.audit_record import is_record_cell
 from xl_addin.xlsx_parts.loose_ends import parts_under, slicer_caches
+from xl_addin.xlsx_parts.mentions import FORMULA_ELEMENTS
 from xl_addin.xlsx_parts.package import MAIN, Element, Package, discard
 from xl_addin.xlsx_parts.workbook import Workbook
 
@@ -38,7 +39,6 @@ _WORDED_ATTRIBUTES = {
     *("name", "displayName", "caption", "title", "descr", "alt", "display", "tooltip", "comment", "description"),
     *("prompt", "promptTitle", "error", "errorTitle", "totalsRowLabel", "v", "n", "c", "val", "stringValue1"),
 }
-_FORMULAS = {"f", "formula", "formula1", "formula2", "definedName", "calculatedColumnFormula", "totalsRowFormula"}
 # Text in these comes in runs, which may split a name.
 _PARAGRAPHS = {"text", "p", "si", "is"}
 # Where a number by itself was typed by someone, and is no size or plotted value.
@@ -167,7 +167,7 @@ def _own_texts(element: Element) -> Iterator[str]:
         is_measure = key in _MEASURED_ATTRIBUTES and name not in _FILTERS and _is_whole_number(value)
         if key in _WORDED_ATTRIBUTES and not is_measure:
             yield value
-    if name in _FORMULAS:
+    if name in FORMULA_ELEMENTS:
         yield from texts_in(text)
     elif name in _PARAGRAPHS:
         yield _joined(element)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from lrcore.base.values import Span
+from lrcore.data.people import SEXES
 from lrcore.data.simulated.experience import simulated_experience
 from lrcore.data.simulated.members import END_DATE, simulated_records
 from lrcore.data.simulated.yields import simulated_yields
@@ -26,7 +27,7 @@ def _data(index: int, sex: str = "male") -> list[list[Any]]:
 
 def data_by_sex(index: int) -> list[list[Any]]:
     """Both sexes in one table: the reference's if `index` is 0, and the book's if it is 1."""
-    rows = [[*row, sex] for sex in ("male", "female") for row in _data(index, sex)[1:]]
+    rows = [[*row, sex] for sex in SEXES for row in _data(index, sex)[1:]]
     return [[*_data(index)[0], "sex"], *rows]
 
 

@@ -39,7 +39,7 @@ def check_rewritable(book: Workbook, sheet: str) -> None:
 def check_removable(book: Workbook, sheet: str) -> None:
     """Refuse to delete a sheet if what is tied to it could not show #REF!, as a formula or chart does."""
     check_rewritable(book, sheet)
-    tied = [f"your table {table.get('displayName')} is on it" for table in _tables(book, sheet)]
+    tied = [f"your table {table.get('displayName')} is on it" for table in book.tables(sheet)]
     if any(sheet.casefold() in sheets for sheets in _pivot_sheets(book)):
         tied.append("a pivot table reads it")
     texts = {mention.text for mention in mentions(book.package) if "!" in mention.text}
@@ -61,7 +61,7 @@ def is_in_use(book: Workbook, name: str) -> bool:
 
 def carry_tables(book: Workbook, page: Page, new: Element) -> None:
     """Lay each of the sheet's tables over the new cells that have its headings, in `new`, the sheet's new XML."""
-    tables = _tables(book, page.name)
+    tables = book.tables(page.name)
     if not tables:
         return
     cells = {(row, column): value for row, column, value, _ in page.cells() if not is_blank(value)}
@@ -105,10 +105,6 @@ def _new_area(book: Workbook, sheet: str, table: Element, cells: dict[tuple[int,
     if book.read_sheet(sheet).has_values(old.row(old.height)):
         height = min(height, old.height)
     return replace(old, top=top, height=height) if height > 1 else None
-
-
-def _tables(book: Workbook, sheet: str) -> list[Element]:
-    return [book.package.read(link.target) for link in book.package.links(book.part_of(sheet), "table")]
 
 
 def _pivot_sources(book: Workbook) -> list[Element]:

@@ -24,10 +24,11 @@ class Dependence:
     def __init__(self, book: Workbook, private_sheets: Collection[str], is_private: Callable[[str], bool]) -> None:
         self._order, self._is_private = book.sheet_names(), is_private
         self._sheets = {sheet.casefold() for sheet in private_sheets}
-        tables = [link.target for sheet in private_sheets for link in book.package.links(book.part_of(sheet), "table")]
         self._words: dict[Need, set[str]] = {
             "add-in": set(),
-            "private": {book.package.read(table).get("displayName").casefold() for table in tables},
+            "private": {
+                table.get("displayName").casefold() for sheet in private_sheets for table in book.tables(sheet)
+            },
             "foreign": _vba_functions(book),
         }
         # A copied sheet has local twins of the workbook's names, which mean nothing on the other sheets.

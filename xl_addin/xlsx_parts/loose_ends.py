@@ -136,9 +136,7 @@ def refuse_lost_slicers(book: Workbook, removed: Collection[str]) -> None:
     """Refuse a slicer that would be left without the table or the pivot tables that it filters."""
     staying = [sheet for sheet in book.sheet_names() if sheet not in removed]
     package, numbers = book.package, _sheet_numbers(book, staying)
-    tables = {
-        package.read(link.target).get("id") for sheet in staying for link in package.links(book.part_of(sheet), "table")
-    }
+    tables = {table.get("id") for sheet in staying for table in book.tables(sheet)}
     shown = _shown_caches(book, staying)
     for _, cache in _filter_caches(book):
         root = package.read(cache)

@@ -5,7 +5,16 @@ from typing import NamedTuple
 
 from xl_addin.xlsx_parts.package import Element, Package
 
-_IN_TEXT = ("f", "formula", "formula1", "formula2", "definedName", "calculatedColumnFormula", "totalsRowFormula")
+# The elements whose text is a formula.
+FORMULA_ELEMENTS = (
+    "f",
+    "formula",
+    "formula1",
+    "formula2",
+    "definedName",
+    "calculatedColumnFormula",
+    "totalsRowFormula",
+)
 _IN_ATTRIBUTES = {
     "hyperlink": ("location",),
     "cfvo": ("val",),
@@ -40,6 +49,6 @@ def mentions(package: Package) -> Iterator[Mention]:
     for part in package.linked_parts():
         if package.type_of(part).endswith(_HOLDERS):
             root = package.read(part)
-            yield from (Mention(part, element) for element in root.iter(*(f"{{*}}{tag}" for tag in _IN_TEXT)))
+            yield from (Mention(part, element) for element in root.iter(*(f"{{*}}{tag}" for tag in FORMULA_ELEMENTS)))
             for tag, attributes in _IN_ATTRIBUTES.items():
                 yield from (Mention(part, element, name) for element in root.iter(f"{{*}}{tag}") for name in attributes)

@@ -118,14 +118,22 @@ class Workbook:
         if (entry := self._entry_for(name)) is not None:
             self._discard_name(entry)
 
-    def linked_workbooks(self) -> dict[str, str]:
-        """The path of each linked file, by the number that formulas know it by."""
+    def tables(self, sheet: str) -> list[Element]:
+        return [self.package.read(link.target) for link in self.package.links(self.part_of(sheet), "table")]
+
+    def external_parts(self) -> dict[str, str]:
+        """The part that describes each linked file, by the number that formulas know the file by."""
         parts = {link.id: link.target for link in self.package.links(self.part, "externalLink")}
-        paths = {}
-        for number, entry in enumerate(self.root.iter(f"{MAIN}externalReference"), 1):
-            for link in self.package.links(parts.get(entry.get(LINK_ID), "none"))[:1]:
-                paths[str(number)] = link.target.removeprefix("file:///")
-        return paths
+        entries = enumerate(self.root.iter(f"{MAIN}externalReference"), 1)
+        return {str(number): parts[entry.get(LINK_ID)] for number, entry in entries if entry.get(LINK_ID) in parts}
+
+    def linked_workbooks(self) -> dict[str, str]:
+        """The path of each linked file, by that number."""
+        return {
+            number: link.target.removeprefix("file:///")
+            for number, part in self.external_parts().items()
+            for link in self.package.links(part)[:1]
+        }
 
     @property
     def recalculates_on_load(self) -> bool:

@@ -33,6 +33,7 @@ from lrcore.data.labels import (
 )
 from lrcore.data.meanings import Stated, as_in_file, suggestion
 from lrcore.data.multipliers import mortality_unit
+from lrcore.data.people import SEXES
 from lrcore.data.table import HEADER_SEARCH_ROWS, Row, Table, cell_at, column_letters, find_header, is_figure, text_of
 from lrcore.data.titles import COHORT, LIFE_TABLE, Origin, Title, read_title
 from lrcore.data.units import Unit
@@ -258,7 +259,7 @@ def _unnamed_sex_columns(table: Table, header: int) -> list[int]:
     return [
         index
         for index, (heading, cell) in enumerate(zip(table.rows[header], first, strict=False))
-        if sex_of(cell) in ("male", "female") and len(text_of(cell)) > 1 and measured_heading_of(heading) is None
+        if sex_of(cell) in SEXES and len(text_of(cell)) > 1 and measured_heading_of(heading) is None
     ]
 
 

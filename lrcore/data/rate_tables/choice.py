@@ -9,6 +9,7 @@ from lrcore.base.values import abridged, shown
 from lrcore.data.labels import plain, sex_of
 from lrcore.data.meanings import suggestion
 from lrcore.data.numbers import is_missing
+from lrcore.data.people import SEXES
 from lrcore.data.rate_tables.labels import Quantity, has_capital, quantities_in, quantity_of, sex_in, single_year
 from lrcore.data.rate_tables.layout import RateColumn, RateLayout, find_layout
 from lrcore.data.source import Source, several_sheets, source_name, tables_of
@@ -156,7 +157,7 @@ def naming(layout: RateLayout, series: RateColumn, meaning: str, request: Reques
     sex = sex_of_series(layout, series)
     own_sex = tuple(one for one in layout.figures if sex_of_series(layout, one) == sex)
     subject = _subject(layout, series)
-    if sex in ("male", "female") and subject != (within_sex := _subject(replace(layout, figures=own_sex), series)):
+    if sex in SEXES and subject != (within_sex := _subject(replace(layout, figures=own_sex), series)):
         return f"{request.input}: {within_sex} = {meaning}; {request.input}: title = {sex}s"
     return f"{request.input}: {subject} = {meaning}"
 

@@ -201,10 +201,7 @@ def _check_columns(table: Table, example: Example) -> str:
         if not numbers:
             continue
         rows = [table.rows[number - 1] for number in numbers]
-        columns = {
-            heading: [essence(cells[place]) if place < len(cells) else None for cells in rows]
-            for heading, place in places.items()
-        }
+        columns = {heading: [essence(cell_at(cells, place)) for cells in rows] for heading, place in places.items()}
         # A table with no figures but the group's is a part of the example, and mixes it with nothing.
         width = max(sum(map(_has_digit, cells)) for cells in rows[:HEADER_SEARCH_ROWS])
         rare = [group[-1] for group in example.rare if width > len(group) and _has_rare_values(columns, example, group)]
