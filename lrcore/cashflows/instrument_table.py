@@ -16,7 +16,7 @@ from lrcore.cashflows.instruments import INSTRUMENTS, Instrument, instrument_kin
 from lrcore.cashflows.liability import Liability
 from lrcore.data.labels import sex_of
 from lrcore.data.people import SEXES
-from lrcore.data.small_tables import Cells, read_records
+from lrcore.data.small_tables import Cells, declared_rows
 from lrcore.hedging.optimise import Bounds
 
 HEDGES = ("swap", "bucket-swaps", "s-forwards", "q-forwards", "key-q-forwards")
@@ -117,12 +117,12 @@ def listed_rows(rows: Cells | None, liability: Liability) -> list[tuple[int, Ins
     """The table's rows with their numbers, or none where a usual set is asked for."""
     if rows is None or usual_set(rows, liability, None):
         return []
-    return list(read_records(InstrumentRow, [["type"], rows[0]] if _is_one_cell(rows) else rows))
+    return list(declared_rows(InstrumentRow, [["type"], rows[0]] if _is_one_cell(rows) else rows))
 
 
 def lacks_a_term(rows: Cells | None) -> bool:
     """Whether any instrument takes its term from the liability."""
-    return rows is None or _is_one_cell(rows) or any(row.term is None for _, row in read_records(InstrumentRow, rows))
+    return rows is None or _is_one_cell(rows) or any(row.term is None for _, row in declared_rows(InstrumentRow, rows))
 
 
 def _is_one_cell(rows: Cells) -> bool:

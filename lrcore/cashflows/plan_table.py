@@ -12,7 +12,7 @@ from lrcore.cashflows.settings import DEFAULT_LIVES, START_AGE, PlanSettings
 from lrcore.data.amounts import Bearing, noted_units
 from lrcore.data.faults import row_list
 from lrcore.data.people_headings import line_of
-from lrcore.data.small_tables import Cells, headed_rows, read_records
+from lrcore.data.small_tables import Cells, declared_rows, headed_rows
 
 _MOST_ROWS = 2000
 _LARGEST_RELATIVE_PENSION = 10
@@ -46,7 +46,7 @@ def read_plan(rows: Cells | None, settings: PlanSettings) -> Plan:
 
     What a row leaves out comes from the settings. The setting `lives`, if given, scales a table to that total.
     """
-    records = [(1, PlanRow())] if rows is None else read_records(PlanRow, rows)
+    records = [(1, PlanRow())] if rows is None else declared_rows(PlanRow, rows)
     if not 0 < len(records) <= _MOST_ROWS:
         raise InputError(
             f"it has {len(records):,} rows. Give from 1 to {_MOST_ROWS:,}, under the headings age and lives."

@@ -13,7 +13,7 @@ from lrcore.base.errors import InputError
 from lrcore.base.settings import MAX_AGE
 from lrcore.data.amounts import yearly_amounts
 from lrcore.data.categories import CATEGORY, categories_of
-from lrcore.data.days import decimal_years
+from lrcore.data.days import to_nearest_month
 from lrcore.data.labels import YEARS
 from lrcore.data.member_lives import first_alike
 from lrcore.data.people import OTHER_SEX, SEX, SEXES, People, digest
@@ -163,8 +163,7 @@ def _times(people: People, year: Floats, timing: str, valuation_date: date | Non
         return year - 1 + TIMINGS[timing]
     if not valuation_date:
         raise people.error("calendar years need the date of the valuation. Set valuation date, as in 2024-12-31.")
-    # To the nearest month, so that 31 December is 1 January.
-    today = round(12 * float(decimal_years(np.array([valuation_date], "M8[D]"))[0])) / 12
+    today = to_nearest_month(valuation_date)
     start, end = np.maximum(year - today, 0), year + 1 - today
     people.reject(
         (end <= 0) | (start > MAX_AGE),

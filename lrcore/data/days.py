@@ -43,3 +43,13 @@ def decimal_years(days: Days) -> Floats:
     year = days.astype("M8[Y]")
     first, following = year.astype("M8[D]"), (year + np.timedelta64(1, "Y")).astype("M8[D]")
     return calendar_years(days) + (days - first) / (following - first)
+
+
+def decimal_year(day: date) -> float:
+    """The same for one day."""
+    return float(decimal_years(np.array([day], "M8[D]"))[0])
+
+
+def to_nearest_month(day: date) -> float:
+    """The decimal year of the nearest start of a month, so that 31 December is 1 January."""
+    return round(12 * decimal_year(day)) / 12

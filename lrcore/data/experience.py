@@ -136,8 +136,9 @@ class Experience:
             deaths, count = float(self.deaths[position]), int(unexposed.sum())
             others = f" (the first of {count} such cells)" if count > 1 else ""
             clear = _longest_run(~unexposed.any(axis=0), self.ages)
+            noun = "death" if deaths == 1 else "deaths"
             raise InputError(
-                f"{place}: {shown(deaths)} death{'s' * (deaths != 1)} but no exposure at {cell}{others}. "
+                f"{place}: {shown(deaths)} {noun} but no exposure at {cell}{others}. "
                 f"Correct the row{f', or set ages to {clear}' if clear else ''}."
             )
         if not self.usable.any():

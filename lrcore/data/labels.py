@@ -39,12 +39,12 @@ RATE_ROLES = (Role.RATE, Role.PROBABILITY, Role.FORCE, Role.SURVIVAL)
 DEATH_ROLES = (Role.DEATHS, *RATE_ROLES)
 EXPOSURE_ROLES = (Role.EXPOSURE, Role.INITIAL, Role.POPULATION)
 
-SEXES = {
+SEX_SPELLINGS = {
     "male": {"m", "male", "males", "man", "men"},
     "female": {"f", "w", "female", "females", "woman", "women"},
     "total": {"t", "total", "both", "bothsexes", "all", "persons", "allpersons", "people", "unisex"},
 }
-_SEX_OF_WORD = {word: sex for sex, spellings in SEXES.items() for word in spellings}
+_SEX_OF_WORD = {word: sex for sex, spellings in SEX_SPELLINGS.items() for word in spellings}
 
 # Whole headings only: "expected deaths" and "population (thousands)" must not pass for the real thing.
 _EXPOSURE = r"(exposures?|exposed|expos?|etr|ext|ex|e)((to|at)risk)?"

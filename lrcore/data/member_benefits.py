@@ -6,7 +6,7 @@ import numpy as np
 
 from lrcore.base.arrays import Flags, Floats, Integers
 from lrcore.base.declaration import no_effect
-from lrcore.data.days import Days, decimal_years
+from lrcore.data.days import Days, decimal_year, decimal_years
 from lrcore.data.increases import wording
 from lrcore.data.member_guarantees import GUARANTEES, guarantee_ends, worded_years
 from lrcore.data.member_increases import BLANK, IncreaseColumns
@@ -158,4 +158,4 @@ class BenefitColumns:
             return np.full(len(day), np.nan)
         if not (today := self._settings.valuation_date):
             raise self._people.error(f"{what} dates need the date of the file. Set valuation date, as in 2024-12-31.")
-        return decimal_years(day) - decimal_years(np.array([today], "M8[D]"))
+        return decimal_years(day) - decimal_year(today)

@@ -9,7 +9,7 @@ from lrcore.base.arrays import Flags, Floats, Integers
 from lrcore.base.cohort import FINAL_AGE
 from lrcore.data.amounts import yearly_amounts
 from lrcore.data.categories import CATEGORY, categories_of
-from lrcore.data.days import Days, decimal_years
+from lrcore.data.days import Days, decimal_year, decimal_years
 from lrcore.data.faults import row_list
 from lrcore.data.people import SEXES, People, digest
 from lrcore.data.people_dates import read_days
@@ -148,7 +148,7 @@ def _understood(people: People, read: Lives, observed: Lives) -> Understood:
 
 
 def _within(lives: Lives, settings: RecordSettings) -> Lives:
-    start = float(decimal_years(np.array([settings.start_date], "M8[D]"))[0]) if settings.start_date else -np.inf
+    start = decimal_year(settings.start_date) if settings.start_date else -np.inf
     end = _end_of_investigation(settings)
     entry, leaving = np.maximum(lives.entry, start), np.fmin(lives.exit, end)
     clipped = vars(lives) | {"entry": entry, "exit": leaving, "died": lives.died & ~(lives.exit > end)}

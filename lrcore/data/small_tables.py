@@ -63,8 +63,8 @@ def headed_rows(names: Sequence[str], rows: Cells) -> list[tuple[int, Sequence[o
     return filled[start:]
 
 
-def read_records(kind: type[D], rows: Cells) -> list[tuple[int, D]]:
-    """The records with their row numbers, from a heading row and a row each, or from names and values."""
+def declared_rows(kind: type[D], rows: Cells) -> list[tuple[int, D]]:
+    """Each row as a `kind`, with its number, from a heading row and a row each, or from names and values."""
     (first, heading), *body = headed_rows([spoken(name) for name in kind.declared()], rows)
     known = {name_key(name) for name in kind.declared()}
     if len(heading) == 2 and name_key(heading[1]) not in known and all(name_key(row[0]) in known for _, row in body):

@@ -2,11 +2,9 @@
 
 from datetime import date
 
-import numpy as np
-
 from lrcore.base.cohort import FINAL_AGE, Population
 from lrcore.base.errors import InputError
-from lrcore.data.days import decimal_years
+from lrcore.data.days import decimal_year
 from lrcore.data.member_settings import MemberSettings
 from lrcore.mortality.model import MortalityModel, central, first_age, own_population
 from lrcore.scenarios.views import Viewpoint
@@ -30,7 +28,7 @@ def _years_elapsed(model_year: int | None, valuation_date: date | None) -> int:
     """From the start of the model's projection to the 1 January nearest the valuation date."""
     if model_year is None or valuation_date is None:
         return 0
-    elapsed = round(float(decimal_years(np.array([valuation_date], "M8[D]"))[0])) - model_year
+    elapsed = round(decimal_year(valuation_date)) - model_year
     if not 0 <= elapsed <= _LONGEST_WAIT:
         raise InputError(
             f"The valuation date is {valuation_date}, but the projection of mortality starts on 1 January "

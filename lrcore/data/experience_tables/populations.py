@@ -9,7 +9,7 @@ import numpy as np
 from lrcore.base.arrays import Integers
 from lrcore.base.errors import InputError
 from lrcore.base.values import abridged, name_key, shown
-from lrcore.data.labels import SEXES, sex_of
+from lrcore.data.labels import SEX_SPELLINGS, sex_of
 from lrcore.data.meanings import suggestion
 from lrcore.data.table import Column, Table, text_of
 
@@ -45,7 +45,7 @@ def _sex_example(column: Column, subject: str) -> str:
     """Meanings for the codes that are not understood. Which is which, only the user knows."""
     codes = sorted({text_of(cell) for cell in set(column.cells) if sex_of(cell) is None} - {""}) or ["blank"]
     stated = {sex_of(cell) for cell in set(column.cells)}
-    sexes = [sex for sex in SEXES if sex not in stated] or ["total"]
+    sexes = [sex for sex in SEX_SPELLINGS if sex not in stated] or ["total"]
     return "; ".join(f"{subject} {code} = {sex}" for code, sex in zip(codes, sexes, strict=False))
 
 

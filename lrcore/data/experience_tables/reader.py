@@ -20,7 +20,7 @@ from lrcore.data.experience_tables.populations import AbsentSexError, Wanted
 from lrcore.data.experience_tables.sources import Part, find_parts
 from lrcore.data.experience_tables.summary import understood
 from lrcore.data.experience_tables.units import in_plain_figures
-from lrcore.data.labels import AGES, SEXES, YEARS, Role, sex_of
+from lrcore.data.labels import AGES, SEX_SPELLINGS, YEARS, Role, sex_of
 from lrcore.data.meanings import meanings as parsed_meanings
 from lrcore.data.meanings import refuse_unused, suggestion
 from lrcore.data.source import Input, Source, origin_of, report
@@ -53,7 +53,7 @@ def read_experience(
     if len(read) not in (1, 2):
         raise InputError(f"{name}: {len(read)} sources were given. Give one table, or two: deaths then exposures.")
     if sex is not None and sex_of(sex) is None:
-        raise InputError(f"{name}: {shown(sex)} is not a sex. Set sex to {listed(SEXES)}.")
+        raise InputError(f"{name}: {shown(sex)} is not a sex. Set sex to {listed(SEX_SPELLINGS)}.")
     wanted = Wanted(sex_of(sex), None if is_blank(group) else group, not name.startswith("Reference"))
     if meanings:
         read = [*_explained(read, name, meanings)]

@@ -11,7 +11,7 @@ from lrcore.base.arrays import Flags, Floats, Integers
 from lrcore.base.cohort import FINAL_AGE
 from lrcore.base.errors import InputError
 from lrcore.base.values import Span, name_key
-from lrcore.data.days import decimal_years
+from lrcore.data.days import to_nearest_month
 from lrcore.data.rate_tables.rates import RatesByAge
 from lrcore.mortality.assumptions.row import DEPENDANT, PENSIONER, SPOUSE, STATUSES, AssumptionRow
 from lrcore.mortality.closure import closed
@@ -124,9 +124,9 @@ class Assumptions:
         return np.unique([0.0, *limits])
 
     def year_at(self, day: date | None) -> float:
-        """The calendar year and its fraction, to the nearest month, so that 31 December is 1 January."""
+        """The calendar year and its fraction, to the nearest month."""
         if day:
-            return round(12 * float(decimal_years(np.array([day], "M8[D]"))[0])) / 12
+            return to_nearest_month(day)
         if any(one.scale or one.is_by_year for one in self.rows):
             raise self.error("mortality changes with the calendar year. Set valuation date, as in 2024-12-31.")
         return 0.0

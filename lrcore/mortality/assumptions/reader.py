@@ -13,7 +13,7 @@ from lrcore.data.people import SEXES
 from lrcore.data.rate_tables.improvements import read_improvement_scale
 from lrcore.data.rate_tables.mortality import read_mortality_table
 from lrcore.data.rate_tables.rates import RatesByAge
-from lrcore.data.small_tables import read_records, small_table
+from lrcore.data.small_tables import declared_rows, small_table
 from lrcore.data.source import Input, Source, Understood, report, source_name, tables_of
 from lrcore.data.table import Table
 from lrcore.mortality.assumptions.basis import Assumption, Assumptions
@@ -53,7 +53,7 @@ def read_assumptions(sources: Sequence[Source], since: int | None = None) -> Ass
         shelf = Shelf.around(origin) if isinstance(origin, Path) else Shelf([], None)
     named = _NamedTables(shelf.with_sheets([*stacked, *(tables_of(_origin(sheet))[0] for sheet in sheets)]))
     with located(f"{_NAME}, {own.source}"):
-        records = read_records(AssumptionRow, small_table(own).rows)
+        records = declared_rows(AssumptionRow, small_table(own).rows)
         if not records:
             raise InputError("there is no row under the headings. Add one for each kind of life, with its table.")
         earliest = min([row.base_year for _, row in records if row.base_year] + [since or math.inf])

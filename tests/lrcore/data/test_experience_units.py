@@ -169,6 +169,16 @@ def test_a_title_that_the_figures_rule_out_is_queried():
 
 
 @pytest.mark.parametrize(
+    ("exposures", "ages", "cause"),
+    [(EXPOSURES * (_AGE != 70), AGES, "no exposure"), (EXPOSURES, Span(60, 81), "were asked for")],
+)
+def test_a_warning_about_the_file_survives_a_refusal_of_its_figures(exposures, ages, cause):
+    table = long({"deaths": DEATHS, "exposure": exposures}, above=[("Exposure in thousands",)])
+    with pytest.raises(InputError, match=f"{cause}.*the title mentions thousands"):
+        read_experience([table], name="Book data").select(ages, YEARS)
+
+
+@pytest.mark.parametrize(
     ("tables", "cause"),
     [
         ([long({"deaths": DEATHS, "exposure": EXPOSURES / 1e3})], "impossibly many"),

@@ -245,8 +245,10 @@ def test_a_last_column_of_long_term_rates_can_be_given_its_year():
 
 
 def test_a_scale_may_have_gaps_in_years_that_play_no_part():
-    scale = [["Annual fall in qx"], ["Age", 2019, 2020, 2021], [60, None, 0.03, 0.01], [61, 0.02, 0.03, 0.02]]
-    assert dict(LR_TABLE_MODEL(BASE, scale, 1, 2020, 2025))["improvement 61 in 2021"] == 0.02
+    years = ["Age", 2019, 2020, 2021, 2022]
+    scale = [["Annual fall in qx"], years, [60, None, 0.03, 0.01, 0.005], [61, 0.02, 0.03, 0.02, 0.005]]
+    block = LR_TABLE_MODEL(BASE, scale, 1, 2020, 2023)
+    assert 1 - LR_SURVIVAL(block, 61, 1) == pytest.approx(BASE_Q[61] * 0.98 * 0.995**2)
 
 
 def test_a_percentage_in_a_title_is_not_a_unit():
