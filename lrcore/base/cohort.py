@@ -28,3 +28,7 @@ class Cohort:
     def __post_init__(self) -> None:
         if not 0 <= self.start < self.term:
             raise InputError(f"A term of {self.term} leaves no year after year {self.start}. Lengthen it.")
+
+    def reaches(self, age: int) -> int:
+        """The years from today until it is of this age, held between its start and its term."""
+        return min(max(age - self.age, self.start), self.term)

@@ -6,7 +6,7 @@ from dataclasses import InitVar, dataclass
 from typing import Any, ClassVar, Self, TypeVar
 
 from lrcore.base.errors import InputError, located
-from lrcore.base.values import choice, is_blank, listed, whole_number
+from lrcore.base.values import choice, is_blank, listed, number, shown, whole_number
 
 D = TypeVar("D", bound="Declared")
 # Names and values as a user typed them.
@@ -40,6 +40,17 @@ def one_of(names: Iterable[str], help: str, aliases: Mapping[str, str] | None = 
 
 def whole(help: str, lowest: int, highest: int, unset: str = "") -> Setting:
     return Setting(help, lambda value: whole_number(value, lowest, highest), unset=unset, limits=(lowest, highest))
+
+
+def between(help: str, lowest: float, highest: float, percentage: bool = True, unset: str = "") -> Setting:
+    def parse(value: object) -> float:
+        if not lowest <= number(value) <= highest:
+            limits = f"{lowest:.0%} to {highest:.0%}" if percentage else f"{lowest:g} to {highest:g}"
+            example = ", as in 10% or 0.1" if percentage and lowest <= 0.1 <= highest else ""
+            raise InputError(f"{shown(value)} cannot be used. Enter a figure from {limits}{example}.")
+        return number(value)
+
+    return Setting(help, parse, unset=unset, limits=(lowest, highest), percentage=percentage)
 
 
 def yes_or_no(help: str) -> Setting:

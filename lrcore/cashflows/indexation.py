@@ -9,12 +9,12 @@ from statistics import NormalDist
 import numpy as np
 
 from lrcore.base.arrays import Floats
-from lrcore.base.declaration import Setting
+from lrcore.base.declaration import Setting, between
 from lrcore.base.errors import InputError, located
 from lrcore.base.settings import MAX_AGE
 from lrcore.base.values import listed, shown
 from lrcore.data.increases import Increase, increase_of
-from lrcore.data.member_settings import MemberSettings, between
+from lrcore.data.member_settings import MemberSettings
 from lrcore.data.plausible.increases import HIGHEST_INCREASE, INCREASE, LOWEST_INCREASE, UNLIKELY_INCREASE
 from lrcore.data.tranches import Rises
 from lrcore.rates.catalogue import Interest, read_any_rates

@@ -17,6 +17,7 @@ from lrcore.cashflows.liability import Liability
 from lrcore.data.labels import sex_of
 from lrcore.data.people import SEXES
 from lrcore.data.small_tables import Cells, declared_rows
+from lrcore.data.table import text_of
 from lrcore.hedging.optimise import Bounds
 
 HEDGES = ("swap", "bucket-swaps", "s-forwards", "q-forwards", "key-q-forwards")
@@ -43,11 +44,6 @@ def _point(value: object) -> float:
     return point
 
 
-def _label(value: object) -> str:
-    # A cell holds the label 1 as 1.0.
-    return f"{value:g}" if isinstance(value, float) else str(value).strip()
-
-
 @dataclass(frozen=True, kw_only=True)
 class InstrumentRow(Declared):
     noun = "column"
@@ -65,7 +61,7 @@ class InstrumentRow(Declared):
     attachment: float | None = Setting("Where a call spread starts: a percentile or an amount.", _point).field()
     exhaustion: float | None = Setting("Where a call spread stops: a percentile or an amount.", _point).field()
     premium: float | None = Setting("For decide, the quote: an amount or a share of the best estimate.", number).field()
-    option: str | None = Setting("For decide, a label that groups rows into one option.", _label).field()
+    option: str | None = Setting("For decide, a label that groups rows into one option.", text_of).field()
 
 
 @dataclass(frozen=True)

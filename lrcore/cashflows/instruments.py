@@ -69,8 +69,12 @@ class Instrument(ABC):
     def label(self) -> str:
         if not self.sex:
             return f"{self.title}, {self.terms}"
-        title = self.title.lower() if self.title[1].islower() else self.title
-        return f"{self.sex.capitalize()} {title}, {self.terms}"
+        return f"{self.sex.capitalize()} {self.noun}, {self.terms}"
+
+    @property
+    def noun(self) -> str:
+        """Its title as it stands within a sentence: swap, but S-forward."""
+        return self.title.lower() if self.title[1].islower() else self.title
 
     @property
     def terms(self) -> str:

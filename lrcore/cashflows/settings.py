@@ -3,11 +3,10 @@
 from dataclasses import dataclass, replace
 
 from lrcore.base.cohort import POPULATIONS, Population
-from lrcore.base.declaration import Declared, one_of, whole
+from lrcore.base.declaration import Declared, between, one_of, whole
 from lrcore.base.settings import AGE, LIVES, MAX_AGE, TERM
 from lrcore.cashflows.indexation import BenefitSettings
 from lrcore.data.cash_flow_file import TIMINGS
-from lrcore.data.member_settings import between
 
 DEFAULT_LIVES = 100_000
 _LIVES = replace(LIVES, unset=f"{DEFAULT_LIVES:,}, or as many as a plan table has")

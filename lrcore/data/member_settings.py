@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 
 from lrcore.base.arrays import Floats
-from lrcore.base.declaration import Declared, Setting, one_of
+from lrcore.base.declaration import Declared, Setting, between, one_of
 from lrcore.base.errors import InputError
-from lrcore.base.values import name_key, number, shown
+from lrcore.base.values import name_key, shown
 from lrcore.data.dates import read_dates
 from lrcore.data.increases import Increase, increase_of
 from lrcore.data.plausible.increases import HIGHEST_INCREASE, LOWEST_INCREASE
@@ -59,16 +59,6 @@ def _date(value: object) -> date:
 
 def a_date(help: str, unset: str) -> Setting:
     return Setting(help, _date, unset=unset)
-
-
-def between(help: str, lowest: float, highest: float, percentage: bool = True, unset: str = "") -> Setting:
-    def parse(value: object) -> float:
-        if not lowest <= number(value) <= highest:
-            limits = f"{lowest:.0%} to {highest:.0%}" if percentage else f"{lowest:g} to {highest:g}"
-            raise InputError(f"{shown(value)} cannot be used. Enter a figure from {limits}.")
-        return number(value)
-
-    return Setting(help, parse, unset=unset, limits=(lowest, highest), percentage=percentage)
 
 
 def _increase(value: object) -> Increase | float:
@@ -128,6 +118,11 @@ class MemberSettings(Declared):
     spouse_age_gap: float = _AGE_GAP.field(3.0)
     younger_lives: str = _YOUNGER_LIVES.field("refuse")
     date_order: str | None = DATE_ORDER.field(advanced=True)
+
+    @property
+    def married_by_sex(self) -> tuple[float, float]:
+        """The chance of a spouse for a male member, and for a female one."""
+        return self.married, self.married if self.married_females is None else self.married_females
 
     def linked_rises(self, rule: Increase) -> Floats | None:
         """The expected rise in each future year, or None. Prices are rates, so `BenefitSettings` supplies them."""

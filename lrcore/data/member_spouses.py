@@ -130,7 +130,7 @@ def completed_spouses(
     flags, stated_sex, spouse_age = stated
     assumed = [assumption(share[people.counted], f"a spouse's pension of {settings.spouse_percentage * 100:g}%")]
     share, has_age = otherwise(share, settings.spouse_percentage), ~np.isnan(spouse_age)
-    females = settings.married if settings.married_females is None else settings.married_females
+    _, females = settings.married_by_sex
     chance = np.where(sex == SEXES.index("female"), females, settings.married)
     _question_blanks(people, flags, (share > 0) & ~has_age, chance)
     married = np.where(has_age | (flags == 1), 1.0, chance)

@@ -1,5 +1,6 @@
 """A member file's counts and pensions, to tie to the administrator's. No figure rests on only a few people."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -89,17 +90,22 @@ def _linked_facts(rises: Rises) -> list[tuple[str, str]]:
     ]
 
 
+def runs_of_enough(lives: Sequence[float]) -> list[range]:
+    """The places of neighbouring groups, joined until each run has enough lives; one run if all together fall short."""
+    runs: list[range] = []
+    start = 0
+    for stop in range(1, len(lives) + 1):
+        if sum(lives[start:stop]) >= FEWEST_LIVES:
+            runs.append(range(start, stop))
+            start = stop
+    return [*runs[:-1], range(runs[-1].start if runs else 0, len(lives))]
+
+
 def _groups(codes: Integers, among: Flags, paid: Flags) -> list[Group]:
-    """Runs of neighbouring codes that each have enough pensions; a single run if all together fall short."""
-    runs: list[list[int]] = [[]]
-    lives = 0
-    for code in np.unique(codes[among]).tolist():
-        if lives >= FEWEST_LIVES:
-            runs, lives = [*runs, []], 0
-        runs[-1].append(code)
-        lives += int((among & paid & (codes == code)).sum())
-    if lives < FEWEST_LIVES and len(runs) > 1:
-        runs[-2:] = [runs[-2] + runs[-1]]
+    """Runs of neighbouring codes that each have enough pensions."""
+    present = np.unique(codes[among]).tolist()
+    pensions = [int((among & paid & (codes == code)).sum()) for code in present]
+    runs = (present[run.start : run.stop] for run in runs_of_enough(pensions))
     return [Group(run, among & np.isin(codes, run)) for run in runs]
 
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 
-from lrcore.base.declaration import Declared, Implied, whole
+from lrcore.base.declaration import Declared, Implied, between, whole
 from lrcore.base.errors import InputError
 from lrcore.data.labels import YEARS
-from lrcore.data.member_settings import DATE_ORDER, a_date, between
+from lrcore.data.member_settings import DATE_ORDER, a_date
 
 _START_DATE = a_date("The first day of the investigation.", "each record's entry")
 _END_DATE = a_date("The last day of the investigation, which a record without an exit needs.", "each record's exit")

@@ -28,7 +28,7 @@ _SLACK = 0.011
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Lives:
+class ObservedLives:
     """An entry for each life. Times are decimal calendar years; without dates, every birth is at time 0.
 
     `born` is the date of birth where that is known, and `amount` is NaN if the records have no pensions.
@@ -48,7 +48,7 @@ class Lives:
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    lives: Lives
+    lives: ObservedLives
     is_dated: bool
     source: str
     warnings: tuple[str, ...]
@@ -97,7 +97,9 @@ def read_records(
     people.warn_of_repeats("Each row counts as a separate life, so merge any that cover the same time.")
     warn_of_unread(people, concerns(people))
 
-    joined = Lives(*(np.concatenate(arrays) for arrays in zip(*(vars(part).values() for part in parts), strict=True)))
+    joined = ObservedLives(
+        *(np.concatenate(arrays) for arrays in zip(*(vars(part).values() for part in parts), strict=True))
+    )
     lives = _within(joined, settings)
     if not len(lives.sex):
         raise people.error("nobody was observed for any time. Check the exits, and the start and end dates.")
@@ -128,7 +130,7 @@ def _enter_at_retirement(people: People, settings: RecordSettings) -> None:
             )
 
 
-def _understood(people: People, read: Lives, observed: Lives) -> Understood:
+def _understood(people: People, read: ObservedLives, observed: ObservedLives) -> Understood:
     """The account of what was read, in counts alone: pensions are in the results, with thin cells averaged."""
     rows: list[list[str | float]] = []
     for label, codes in (*((sex.capitalize(), [code]) for code, sex in enumerate(SEXES)), ("All", [0, 1])):
@@ -147,12 +149,12 @@ def _understood(people: People, read: Lives, observed: Lives) -> Understood:
     )
 
 
-def _within(lives: Lives, settings: RecordSettings) -> Lives:
+def _within(lives: ObservedLives, settings: RecordSettings) -> ObservedLives:
     start = decimal_year(settings.start_date) if settings.start_date else -np.inf
     end = _end_of_investigation(settings)
     entry, leaving = np.maximum(lives.entry, start), np.fmin(lives.exit, end)
     clipped = vars(lives) | {"entry": entry, "exit": leaving, "died": lives.died & ~(lives.exit > end)}
-    return Lives(**{name: array[leaving > entry] for name, array in clipped.items()})
+    return ObservedLives(**{name: array[leaving > entry] for name, array in clipped.items()})
 
 
 def _end_of_investigation(settings: RecordSettings) -> float:
@@ -175,7 +177,7 @@ class _Reader:
     is_dated: bool
     settings: RecordSettings
 
-    def lives(self, status: Integers, category: Integers) -> Lives:
+    def lives(self, status: Integers, category: Integers) -> ObservedLives:
         self._require_columns()
         sex, born = self._sex(), self.dates[self._name("date of birth")]
         entry_age, amount = self._number("entry age"), self._number("pension")
@@ -204,7 +206,9 @@ class _Reader:
         self._reject(amount < 0, "the pension is negative. Correct it.")
         if self._filled("pension").any():
             self._reject(~self._filled("pension"), "the pension is missing. Enter it, or delete the whole column.")
-        return Lives(np.nan_to_num(sex).astype(np.int64), born, birth, entry, leaving, died, amount, status, category)
+        return ObservedLives(
+            np.nan_to_num(sex).astype(np.int64), born, birth, entry, leaving, died, amount, status, category
+        )
 
     def _require_columns(self) -> None:
         needs: list[tuple[str, ...]] = [

@@ -79,7 +79,9 @@ def _with_unused(fitted: Fitted, settings: Declared, used: set[str]) -> Fitted:
     """
     of_a_fit = {name for kind in KINDS.values() for name in kind.settings.declared()} - _OF_THE_JOB_TOO
     changed = settings.changed()
-    if ("closure" in changed) == (fitted.model.max_age >= _END_OF_LIFE):
+    asks_for_closure, runs_for_life = "closure" in changed, fitted.model.max_age >= _END_OF_LIFE
+    # Whatever its kind, a model that is already as the setting asks has not passed it over.
+    if asks_for_closure == runs_for_life:
         of_a_fit.remove("closure")
     idle = [name for name in settings.given_names() if name in of_a_fit - used]
     if _EVENTS & set(idle) & set(changed):

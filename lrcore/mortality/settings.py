@@ -2,22 +2,10 @@
 
 from dataclasses import dataclass
 
-from lrcore.base.declaration import Declared, Setting, one_of
-from lrcore.base.errors import InputError
+from lrcore.base.declaration import Declared, Setting, between, one_of
 from lrcore.base.settings import SCENARIOS, SEED
-from lrcore.base.values import number, shown, span
-
-
-def _group(value: object) -> str:
-    # A cell holds the group 3 as 3.0.
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
-
-
-def _spread(value: object) -> float:
-    if not 0 <= (spread := number(value)) <= 1:
-        raise InputError(f"{shown(value)} is not from 0% to 100%. Write 10% as 10% or 0.1.")
-    return spread
-
+from lrcore.base.values import span
+from lrcore.data.table import text_of
 
 SEX = one_of(
     ("male", "female", "total"),
@@ -25,7 +13,7 @@ SEX = one_of(
     {"m": "male", "men": "male", "males": "male", "f": "female", "women": "female", "females": "female"},
     unset="asked for when needed",
 )
-GROUP = Setting("The group to take from book data that holds several.", _group, unset="asked for when needed")
+GROUP = Setting("The group to take from book data that holds several.", text_of, unset="asked for when needed")
 AGES = Setting("The ages to fit.", lambda value: span(value, "60-89"))
 REFERENCE_YEARS = Setting(
     "The years of reference data to fit.",
@@ -38,9 +26,10 @@ BOOK_YEARS = Setting(
     unset="all that lie within the reference years",
 )
 
-BOOK_SPREAD = Setting(
+BOOK_SPREAD = between(
     "Under Adaptive: the standard deviation of the book's mortality about the reference's at age 75, before any data.",
-    _spread,
+    0,
+    1,
     unset="25%, as among England's deprivation quintiles",
 )
 SIMULATION = one_of(

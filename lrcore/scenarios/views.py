@@ -120,7 +120,7 @@ class _Viewed:
     def death_probabilities(self, cohort: Cohort, population: Population) -> Floats:
         youngest = self.view.youngest
         population = self.view.population if population == "book" else population
-        of_age = min(max(youngest - cohort.age, cohort.start), cohort.term) if youngest else cohort.start
+        of_age = cohort.reaches(youngest) if youngest else cohort.start
         parts = [
             self._read(youngest - time, time, time + 1, population)
             * np.exp(self.view.slope * (cohort.age + time - youngest))
@@ -177,7 +177,7 @@ class _Around:
     def _at_any_age(self, cohort: Cohort, population: Population) -> Floats:
         """The ratio, which below the model's ages is that at its first. Many kinds of life share each part of it."""
         first = self.view.first_age
-        of_age = min(max(first - cohort.age, cohort.start), cohort.term)
+        of_age = cohort.reaches(first)
         parts = [Cohort(first - time, time + 1, time) for time in range(cohort.start, of_age)]
         if of_age < cohort.term:
             parts.append(Cohort(cohort.age, cohort.term, of_age))

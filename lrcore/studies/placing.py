@@ -41,7 +41,7 @@ class _OnTheModel:
     first_age: int
 
     def death_probabilities(self, cohort: Cohort, population: Population) -> Floats:
-        of_age = min(max(self.first_age - cohort.age, cohort.start), cohort.term)
+        of_age = cohort.reaches(self.first_age)
         parts = [replace(cohort, term=of_age)] if of_age > cohort.start else []
         parts += [replace(cohort, start=of_age, assumed=())] if of_age < cohort.term else []
         return np.hstack([self.futures.death_probabilities(part, population) for part in parts])

@@ -11,7 +11,7 @@ from lrcore.data import Table
 from lrcore.mortality.readers import read_book, read_reference
 from lrcore.studies.comparison import scoring
 from lrcore.studies.comparison.candidates import HEADINGS, Candidate, compare, scores
-from lrcore.studies.comparison.settings import CompareSettings, RecordSettings
+from lrcore.studies.comparison.settings import CompareSettings, TrackRecordSettings
 from lrcore.studies.comparison.track_record import term_at, track_record
 from xl_addin.jobs.compare.wording import verdict
 from xl_addin.udfs.arguments import SettingPairs, table
@@ -60,11 +60,11 @@ def LR_TRACK_RECORD(
     First comes a row for each model, with its coverage and mean CRPS, then a row for each forecast, then any warnings.
     The settings are models, past dates, age, and those that fit and simulate a model in a study.
     """
-    return _record_rows(reference, RecordSettings.from_pairs(settings), book)
+    return _record_rows(reference, TrackRecordSettings.from_pairs(settings), book)
 
 
 @functools.lru_cache(maxsize=8)
-def _record_rows(reference: Table, settings: RecordSettings, book: Table | None) -> list[list[object]]:
+def _record_rows(reference: Table, settings: TrackRecordSettings, book: Table | None) -> list[list[object]]:
     if settings.group and not book:
         raise InputError("The setting 'group' chooses from the book data, and there is none. Give it, or remove that.")
     book_data = read_book([book], settings.sex, settings.group) if book else None

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lrcore.base.arrays import Floats, sums_by
+from lrcore.base.arrays import sums_by
 from lrcore.base.cohort import FINAL_AGE, Cohort
-from lrcore.data.member_totals import FEWEST_LIVES
+from lrcore.data.member_totals import FEWEST_LIVES, runs_of_enough
 from lrcore.data.members import Members
 from lrcore.data.people import SEXES
 
@@ -36,20 +36,10 @@ def buckets_of(members: Members, width: int, term: int, youngest: int) -> list[B
     found = []
     for code, sex in enumerate(SEXES):
         chosen, bands = (sexes == code) & (amounts > 0), (ages // width).astype(np.int64)
-        for group in _joined(sums_by(bands[chosen], lives[chosen], 0)):
+        counts = sums_by(bands[chosen], lives[chosen], 0).tolist()
+        for group in runs_of_enough(counts) if sum(counts) >= FEWEST_LIVES else ():
             inside = chosen & (bands >= group.start) & (bands < group.stop)
             age = min(round(float(np.average(ages[inside], weights=amounts[inside]))), FINAL_AGE - 1)
             cohort = index_cohort(age, sex, term, youngest)
             found.append(Bucket(cohort, round(lives[inside].sum()), float(amounts[inside & is_member].sum())))
     return found
-
-
-def _joined(counts: Floats) -> list[range]:
-    """Runs of neighbouring buckets that each have enough lives; none if all together fall short."""
-    runs: list[range] = []
-    start = 0
-    for stop in range(1, len(counts) + 1):
-        if counts[start:stop].sum() >= FEWEST_LIVES:
-            runs.append(range(start, stop))
-            start = stop
-    return [*runs[:-1], range(runs[-1].start, len(counts))] if runs else []

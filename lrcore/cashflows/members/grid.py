@@ -94,6 +94,10 @@ class Grid:
                 curve[:, 1 : cohort.term + 1] = np.cumprod(1 - futures.death_probabilities(cohort, population), axis=1)
         return np.ascontiguousarray(curves.T)
 
+    def curves(self, future: Futures) -> Floats:
+        """Survival by (cohort, time) in one future, such as the central projection."""
+        return self.survival(future, 1)[:, 0].T
+
     def refuse(self, reasons: dict[int, str]) -> None:
         """Raise an error that names the members who, or whose spouses, lie in a cohort that has one of `reasons`."""
         faults, places = Faults("Members"), self.places(self._members) if reasons else ()

@@ -15,7 +15,7 @@ from lrcore.mortality.assumptions.row import DEFERRED, DEPENDANT, PENSIONER, SPO
 _WHO = ("deferred member", "pensioner", "spouse", "dependant")
 
 
-class Kind(NamedTuple):
+class LifeKind(NamedTuple):
     """Places in SEXES, in STATUSES and among the bands; 1 more than that among the categories; and a whole age.
 
     A deferred member has a pensioner's mortality from the age `retirement`.
@@ -41,22 +41,22 @@ class Kinds:
         is_deferred = members.deferment > 0
         status = np.select([members.is_dependant, is_deferred], [DEPENDANT, DEFERRED], PENSIONER)
         retirement = np.where(is_deferred, np.floor(members.age + members.deferment + 0.5), 0).astype(np.int64)
-        own = self.number(Kind(members.sex, status, band, members.category + 1, retirement))
+        own = self.number(LifeKind(members.sex, status, band, members.category + 1, retirement))
         named = {one.row.status for one in self.assumptions.rows}
 
         def spouse(status: int) -> Integers:
             # Fewer kinds are quicker, so a status that no row names is a pensioner's from the start.
             statuses = np.full(len(members), status if STATUSES[status] in named else PENSIONER)
-            kind = Kind(members.spouse_sex, statuses, band, members.category + 1, np.zeros_like(retirement))
+            kind = LifeKind(members.spouse_sex, statuses, band, members.category + 1, np.zeros_like(retirement))
             return np.where(members.has_spouse, self.number(kind), own)
 
         return own, spouse(SPOUSE), spouse(DEPENDANT)
 
-    def number(self, kind: Kind) -> Integers:
+    def number(self, kind: LifeKind) -> Integers:
         return np.asarray(np.ravel_multi_index(kind, self._shape))
 
-    def kind(self, numbers: Integers) -> Kind:
-        return Kind(*np.unravel_index(numbers, self._shape))
+    def kind(self, numbers: Integers) -> LifeKind:
+        return LifeKind(*np.unravel_index(numbers, self._shape))
 
     def death_probabilities(self, numbers: Integers, ages: Integers) -> Floats:
         """By life and year from today, for lives of these kinds and whole ages. NaN where nothing is assumed."""

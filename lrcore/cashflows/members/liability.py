@@ -134,7 +134,7 @@ class Scheme(Liability):
 
         The first year's luck is valued on the central projection: life by life for the largest, else as normal.
         """
-        curves, discount = self._curves(revised), revised.todays_discount[: self.grid.years]
+        curves, discount = self.grid.curves(revised.central), revised.todays_discount[: self.grid.years]
         chances, gains = self._largest.first_year(curves, discount)
         others = (pensions.first_year(curves, discount) for pensions in self._other_pensions())
         spread = math.sqrt(sum(float((chance * gain**2).sum()) for chance, gain in others))
@@ -156,13 +156,9 @@ class Scheme(Liability):
     def _other_pensions(self) -> Iterator[Pensions]:
         return in_chunks(self._others, self.grid, self._settings.timing == "advance")
 
-    def _curves(self, world: World) -> Floats:
-        """Central survival by cohort and time."""
-        return self.grid.survival(world.central, 1)[:, 0].T
-
     def _covariance(self, world: World) -> tuple[Floats, Floats]:
         """The covariance of the yearly payments to the others, and that of those to the largest."""
-        curves = self._curves(world)
+        curves = self.grid.curves(world.central)
         if (key := curves.tobytes()) not in self._covariances:
             nothing = np.zeros((self.grid.years + 1,) * 2)
             others = sum((pensions.covariance(curves) for pensions in self._other_pensions()), nothing)

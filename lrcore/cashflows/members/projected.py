@@ -41,8 +41,7 @@ class ProjectedScheme(Scheme):
     def __init__(self, file: CashFlowFile, settings: BucketSettings, youngest: int, kinds: Kinds | None) -> None:
         assert settings.lives
         self._file, self._lives = file, settings.lives
-        females = settings.married if settings.married_females is None else settings.married_females
-        married = np.where(file.sex == SEXES.index("female"), females, settings.married)
+        married = np.take(settings.married_by_sex, file.sex)
         # Where the file does not part them, the settings say how much of each amount is the spouse's.
         self._reversion = married * (0.0 if file.spouses.any() else settings.spouse_percentage)
         entries = _entries(file, settings.lives, settings.spouse_age_gap, self._reversion)
@@ -78,7 +77,7 @@ class ProjectedScheme(Scheme):
 
     def _share_out(self, central: Futures) -> None:
         grid, members = self.grid, self.members
-        curves, times = grid.survival(central, 1)[:, 0].T, grid.years + 1
+        curves, times = grid.curves(central), grid.years + 1
         nothing, entries = np.zeros((len(members), times)), np.arange(len(members))
         unsure = Guarantees(entries[:0], entries[:0], nothing[:0])
         reversions = Pensions(nothing, nothing + 1, unsure, members.married, *grid.places(members))
@@ -95,7 +94,7 @@ class ProjectedScheme(Scheme):
             raise InputError(
                 f"Cash flows, {self._file.source}: much is paid when hardly anyone of that age could be alive. Give "
                 "the age at the valuation date, not the age when paid, and say what is the spouses', by "
-                " a column payee or the setting spouse percentage."
+                "a column payee or the setting spouse percentage."
             )
         # What no survivor could account for, such as a much younger spouse's pension, is paid for certain.
         certain = Guarantees(entries, np.zeros_like(entries), unexplained)
@@ -121,7 +120,7 @@ def cash_flow_rows(scheme: Scheme) -> list[list[object]]:
     keys = np.column_stack([kind.sex, kind.category, kind.band, np.minimum(grid.ages, FINAL_AGE - 1)])
     groups, group = np.unique(keys, axis=0, return_inverse=True)
     flows = np.zeros((len(groups), len(PAYEES), grid.years + 1))
-    by_cohort = scheme.amounts.by_cohort(grid.survival(AsAssumed(), 1)[:, 0].T)
+    by_cohort = scheme.amounts.by_cohort(grid.curves(AsAssumed()))
     np.add.at(flows, group.ravel(), np.stack(by_cohort, axis=1))
     labels = ["", *kinds.assumptions.category_labels]
     rows: list[list[object]] = [list(HEADINGS)]

@@ -62,14 +62,16 @@ def _read_cash_flow_file(
             "pensions there would be, as in 2000."
         )
     is_parted = bool(flows.spouses.any())
-    used = ["valuation_date", *([] if kinds else ["younger_lives"])]
-    used += ["spouse_age_gap"] if is_parted or settings.spouse_percentage else []
-    used += (
-        []
-        if is_parted
-        else ["spouse_percentage", *(["married", "married_females"] if settings.spouse_percentage else [])]
-    )
-    idle = [name for name in settings.given_names() if name in BenefitSettings.declared() and name not in used]
+    is_shared_out = not is_parted and settings.spouse_percentage > 0
+    is_used = {
+        "valuation_date": True,
+        "younger_lives": not kinds,
+        "spouse_age_gap": is_parted or is_shared_out,
+        "spouse_percentage": not is_parted,
+        "married": is_shared_out,
+        "married_females": is_shared_out,
+    }
+    idle = [name for name in settings.given_names() if name in BenefitSettings.declared() and not is_used.get(name)]
     warnings = (
         *no_effect(idle, "on a cash-flow file"),
         *(kinds.assumptions.warnings if kinds else ()),
@@ -85,7 +87,7 @@ def _read_cash_flow_file(
     assumed = [f"The amounts are paid at the {settings.cash_flow_timing} of each year."]
     if kinds and len(kinds.assumptions.pension_limits) > 1 and np.isnan(flows.band).any():
         assumed.append("Where no column 'pension from' gives a band, it is that of the mean payment.")
-    if not is_parted and settings.spouse_percentage:
+    if is_shared_out:
         assumed.append(f"They include spouses' pensions of {settings.spouse_percentage * 100:g}%.")
     elif not is_parted and "spouse_percentage" not in settings.given_names():
         warnings += (

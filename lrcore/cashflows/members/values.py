@@ -54,7 +54,7 @@ def assumed_values(
 
 
 def _values(members: Members, grid: Grid, central: Futures, rates: Rates, settings: ValueSettings) -> Floats:
-    curves, discount = grid.survival(central, 1)[:, 0].T, rates.discount(np.arange(grid.years + 1.0))
+    curves, discount = grid.curves(central), rates.discount(np.arange(grid.years + 1.0))
     chunks = in_chunks(members, grid, settings.timing == "advance")
     return np.concatenate([(pensions.expected(curves) * discount).sum(axis=1) for pensions in chunks])
 

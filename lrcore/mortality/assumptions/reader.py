@@ -14,7 +14,7 @@ from lrcore.data.rate_tables.improvements import read_improvement_scale
 from lrcore.data.rate_tables.mortality import read_mortality_table
 from lrcore.data.rate_tables.rates import RatesByAge
 from lrcore.data.small_tables import declared_rows, small_table
-from lrcore.data.source import Input, Source, Understood, report, source_name, tables_of
+from lrcore.data.source import Input, Source, Understood, origin_of, report, source_name, tables_of
 from lrcore.data.table import Table
 from lrcore.mortality.assumptions.basis import Assumption, Assumptions
 from lrcore.mortality.assumptions.names import Shelf, is_one_rate, names_in, split_name, unstacked
@@ -47,11 +47,11 @@ def read_assumptions(sources: Sequence[Source], since: int | None = None) -> Ass
     the base year.
     """
     source, *sheets = sources
-    origin = _origin(source)
+    origin = origin_of(source)
     with located(_NAME):
         own, stacked = unstacked(_own_table(source))
         shelf = Shelf.around(origin) if isinstance(origin, Path) else Shelf([], None)
-    named = _NamedTables(shelf.with_sheets([*stacked, *(tables_of(_origin(sheet))[0] for sheet in sheets)]))
+    named = _NamedTables(shelf.with_sheets([*stacked, *(tables_of(origin_of(sheet))[0] for sheet in sheets)]))
     with located(f"{_NAME}, {own.source}"):
         records = declared_rows(AssumptionRow, small_table(own).rows)
         if not records:
@@ -69,10 +69,6 @@ def read_assumptions(sources: Sequence[Source], since: int | None = None) -> Ass
     for said in (_understood(found), *named.understood):
         report(source, said)
     return found
-
-
-def _origin(source: Source) -> Path | Table:
-    return source.origin if isinstance(source, Input) else source
 
 
 def _own_table(source: Source) -> Table:

@@ -126,8 +126,8 @@ class Capital:
             warnings += self._year_warnings(self.year)
         else:
             warnings.append(
-                "There is no one-year figure, which needs a model that can be fitted again to a further year: an "
-                "age-period-cohort model such as M7-M5, with its data."
+                "There is no one-year figure, which needs a model that can be fitted again to a further year: "
+                "Adaptive, or an age-period-cohort model such as M7-M5 with its data."
             )
         return (*study.warnings, *warnings)
 

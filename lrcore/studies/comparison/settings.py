@@ -51,7 +51,7 @@ def _check_age(age: int, ages: Span) -> None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RecordSettings(MortalitySettings):
+class TrackRecordSettings(MortalitySettings):
     hidden = ("model", "book_years", "closure", "characterisation")
 
     models: str | None = ANY_MODELS.field()
@@ -103,7 +103,7 @@ class CompareSettings(Declared):
         return replace(self.narrowed(MortalitySettings), closure=True)
 
     @property
-    def of_record(self) -> RecordSettings:
+    def of_record(self) -> TrackRecordSettings:
         """With the record's own scenarios and seed, so that those of the fans cannot change which model is chosen."""
-        usual = RecordSettings()
-        return replace(self, scenarios=usual.scenarios, seed=usual.seed).narrowed(RecordSettings)
+        usual = TrackRecordSettings()
+        return replace(self, scenarios=usual.scenarios, seed=usual.seed).narrowed(TrackRecordSettings)

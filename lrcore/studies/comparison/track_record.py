@@ -22,7 +22,7 @@ from lrcore.mortality.years import FEWEST_BOOK_YEARS, choose_years
 from lrcore.studies.comparison.history import YEARS_APART, History
 from lrcore.studies.comparison.projected import death_rates
 from lrcore.studies.comparison.scoring import Score, tally
-from lrcore.studies.comparison.settings import RecordSettings
+from lrcore.studies.comparison.settings import TrackRecordSettings
 
 INTEREST, LONGEST_TERM = 0.01, 20
 _FEW_DATES = 3
@@ -150,7 +150,7 @@ def _too_short(history: History) -> str:
     )
 
 
-def track_record(reference: Experience, book: Experience | None, settings: RecordSettings) -> TrackRecord:
+def track_record(reference: Experience, book: Experience | None, settings: TrackRecordSettings) -> TrackRecord:
     """The record of any models that can be fitted. Data that allows none is refused."""
     weighted = [year for year, _ in settings.weights.weights]
     years = choose_years(reference, None, settings.reference_years, None, weighted)
@@ -167,7 +167,7 @@ def track_record(reference: Experience, book: Experience | None, settings: Recor
     return replace(record, warnings=(*years.warnings, *of_data, *record.warnings, *_idle(names, settings)))
 
 
-def _idle(names: Sequence[str], settings: RecordSettings) -> list[str]:
+def _idle(names: Sequence[str], settings: TrackRecordSettings) -> list[str]:
     """A warning, for each model, of the changed settings that only other models take."""
     of_a_fit = {setting for kind in KINDS.values() for setting in kind.settings.declared()} - {"age", "seed", "group"}
     changed = [setting for setting in settings.changed() if setting in of_a_fit]

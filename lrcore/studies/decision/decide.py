@@ -12,7 +12,8 @@ from lrcore.base.progress import Progress, silent
 from lrcore.base.values import listed
 from lrcore.cashflows.deals import CallSpread, Deal
 from lrcore.hedging.haircut import capital, haircut
-from lrcore.hedging.hedge import Hedged, Risk, hedge
+from lrcore.hedging.hedge import Hedged, hedge
+from lrcore.hedging.measures import TAIL_MEASURES
 from lrcore.hedging.optimise import Bounds
 from lrcore.hedging.position import Position
 from lrcore.hedging.tradeable import fewest_contracts, notional_ranges
@@ -23,16 +24,16 @@ from lrcore.studies.decision.ordinary_year import ordinary_year
 from lrcore.studies.decision.other_models import OtherModel, other_models
 from lrcore.studies.decision.risk_margin import risk_margin
 from lrcore.studies.decision.settings import DecisionSettings
-from lrcore.studies.decision.todays_curve import on_todays_curve
+from lrcore.studies.decision.todays_curve import unhedged_study
 from lrcore.studies.setup import Inputs, set_up
 from lrcore.studies.strategies import by_strategy
-from lrcore.studies.study import Simulation, Study, simulate
+from lrcore.studies.study import Study
 
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Option:
+class Appraisal:
     """Amounts are present values; NaN marks one that the model cannot give, and `premium` is None without a quote.
 
     `notionals` and their `ranges` go by the study's instruments. `fair_value` is what the contracts are expected to
@@ -68,25 +69,25 @@ class Decision:
 
     study: Study
     year: OneYear | None
-    options: tuple[Option, ...]
+    options: tuple[Appraisal, ...]
     other_models: tuple[OtherModel, ...]
     offers: tuple[Offer, ...]
     ordinary_year: Position | str | None
 
     @property
-    def unhedged(self) -> Option:
+    def unhedged(self) -> Appraisal:
         return self.options[0]
 
-    def relief(self, option: Option) -> tuple[float, float]:
+    def relief(self, option: Appraisal) -> tuple[float, float]:
         """The run-off and the one-year capital that it saves."""
         before = self.unhedged
         return before.run_off_capital - option.run_off_capital, before.one_year_capital - option.one_year_capital
 
-    def break_even_cost(self, option: Option) -> float:
+    def break_even_cost(self, option: Appraisal) -> float:
         """The risk margin that it saves."""
         return self.unhedged.risk_margin - option.risk_margin
 
-    def risk_left(self, option: Option) -> dict[str, float]:
+    def risk_left(self, option: Appraisal) -> dict[str, float]:
         """Each source's share of the variance that it leaves; NaN if it leaves none."""
         return self.study.risk_split_with(option.notionals)
 
@@ -132,6 +133,11 @@ class Decision:
             isinstance(one, Deal) for one in valuation.contracts
         ):
             yield "The settings 'strategy' and 'contracts' have no effect on a call spread or an indemnity swap."
+        if settings.objective in TAIL_MEASURES and any((~is_fixed[list(one.places)]).sum() > 1 for one in self.offers):
+            yield (
+                "Several notionals were fitted to the few worst scenarios, and are judged on the same ones, which "
+                "flatters them. Use the objective sd, or check them on fresh scenarios with a scheme study."
+            )
         for contract, paid in zip(valuation.contracts, valuation.instruments.T, strict=True):
             if isinstance(contract, CallSpread) and np.ptp(paid) <= _ROUNDING * paid.max():
                 yield (
@@ -143,13 +149,7 @@ class Decision:
 def decide(inputs: Inputs, settings: DecisionSettings, progress: Progress = silent) -> Decision:
     setup = set_up(replace(inputs, takes_quotes=True), settings, progress)
     portfolio, offers = offers_on(setup.portfolio, inputs.instruments, settings.level)
-    setup = replace(setup, portfolio=portfolio)
-    runs = simulate(setup, setup.years, progress)
-    progress("Valuing the options", 0, 0)
-    valuation = on_todays_curve(setup, runs)
-    risk, position = Risk(settings.objective, settings.level, settings.seed), valuation.position
-    nothing = hedge(position, risk, np.zeros(len(portfolio.instruments)), fresh=position)
-    study = Study(setup, Simulation(runs, runs), valuation, nothing)
+    study = unhedged_study(replace(setup, portfolio=portfolio), progress)
     year, others = one_year(study, progress), other_models(study, progress)
     ordinary = ordinary_year(study) if year else None
     first = year.hedged.position if year else None
@@ -164,7 +164,7 @@ def _option(
     others: list[OtherModel],
     offer: Offer,
     settings: DecisionSettings,
-) -> Option:
+) -> Appraisal:
     position, level, places = study.valuation.position, settings.level, list(offer.places)
     notionals = np.zeros(len(study.portfolio.instruments))
     ranges = np.zeros((notionals.size, 2))
@@ -177,7 +177,7 @@ def _option(
         return 1 - capital(under.hedged(notionals), level) / unhedged if unhedged > 0 else math.nan
 
     terms = np.array([one.term for one in study.portfolio.instruments])
-    return Option(
+    return Appraisal(
         offer.name,
         notionals,
         ranges,

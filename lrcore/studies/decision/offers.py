@@ -76,7 +76,6 @@ def _usual(portfolio: Portfolio, level: float) -> tuple[Portfolio, list[Offer]]:
     spread = CallSpread(0, term, of=liability, attachment=min(_USUAL_ATTACHMENT, level), exhaustion=level)
     deals = spread, IndemnitySwap(0, liability.horizon, of=liability)
     bounds = Bounds(*(np.append(ends, [1.0, 1.0]) for ends in (portfolio.bounds.lower, portfolio.bounds.upper)))
-    kinds = {one.title.lower() if one.title[1].islower() else one.title for one in portfolio.instruments}
-    offers = [Offer(f"Index {kinds.pop()}s", tuple(range(count)), is_open=True)]
+    offers = [Offer(f"Index {portfolio.instruments[0].noun}s", tuple(range(count)), is_open=True)]
     offers += [Offer(deal.title, (place,)) for place, deal in enumerate(deals, count)]
     return Portfolio(liability, [*portfolio.instruments, *deals], bounds), offers

@@ -2,18 +2,15 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from lrcore.base.errors import InputError
 from lrcore.base.values import Span
-from lrcore.hedging.hedge import hedge
 from lrcore.hedging.position import Position
 from lrcore.mortality.years import PANDEMIC
 from lrcore.studies.capital.assessment import one_year
 from lrcore.studies.decision.other_models import MOST_SCENARIOS, with_contracts_of
-from lrcore.studies.decision.todays_curve import on_todays_curve
+from lrcore.studies.decision.todays_curve import unhedged_study
 from lrcore.studies.setup import set_up
-from lrcore.studies.study import Simulation, Study, simulate
+from lrcore.studies.study import Study
 
 
 def ordinary_year(study: Study) -> Position | str | None:
@@ -38,10 +35,7 @@ def ordinary_year(study: Study) -> Position | str | None:
             scenarios=min(settings.scenarios, MOST_SCENARIOS),
         )
         setup = with_contracts_of(study, set_up(study.setup.inputs.to_fit(), earlier))
-        runs = simulate(setup, setup.years)
-        valuation = on_todays_curve(setup, runs)
-        nothing = hedge(valuation.position, study.hedged.risk, np.zeros(len(valuation.contracts)))
-        year = one_year(Study(setup, Simulation(runs, runs), valuation, nothing))
+        year = one_year(unhedged_study(setup))
     except InputError as error:
         return str(error)
     return year.hedged.position if year else None

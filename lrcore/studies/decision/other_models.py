@@ -12,7 +12,7 @@ from lrcore.mortality.apc.cautions import size_warnings
 from lrcore.mortality.apc.fit import Fit
 from lrcore.mortality.apc.specification import FAMILIES
 from lrcore.mortality.fitted import Fitted
-from lrcore.studies.decision.todays_curve import on_todays_curve
+from lrcore.studies.decision.todays_curve import unhedged_study
 from lrcore.studies.second_opinion import under_model
 from lrcore.studies.setup import Setup, set_up
 from lrcore.studies.study import Study
@@ -50,7 +50,7 @@ def other_models(study: Study, progress: Progress) -> list[OtherModel]:
         try:
             other = set_up(setup.inputs.to_fit(), chosen)
             objection = next(filter(None, map(_objection, other.sexes.fits.values())), "")
-            position = None if objection else on_todays_curve(with_contracts_of(study, other)).position
+            position = None if objection else unhedged_study(with_contracts_of(study, other)).valuation.position
         except InputError as error:
             position, objection = None, str(error)
         found.append(OtherModel(name, position, objection))

@@ -12,6 +12,7 @@ from lrcore.base.values import Span, name_key, shown
 from lrcore.cashflows.members.projected import ProjectedScheme
 from lrcore.data.small_tables import Cells, headed_rows, labelled
 from lrcore.data.table import text_of
+from lrcore.mortality.adaptive.model import NAME as ADAPTIVE
 from lrcore.mortality.apc.specification import FAMILIES
 from lrcore.studies.settings import PlanOrSchemeSettings, Settings
 from lrcore.studies.setup import Setup
@@ -94,7 +95,7 @@ def report_cases(base: Setup, as_given: Settings) -> list[Case]:
     """
     inputs, settings, liability = base.inputs, base.settings, base.portfolio.liability
     sizes = ("infinite", 100_000, 50_000, 25_000, 10_000, 5000, 2500, 1000) if liability.is_per_life else ()
-    is_fitted = not inputs.parameters and settings.model in FAMILIES
+    is_fitted = not inputs.parameters and settings.model in (*FAMILIES, ADAPTIVE)
     has_own_ages = inputs.plan or inputs.members or inputs.instruments
     error = base.sexes.scaling_error
     cases = [

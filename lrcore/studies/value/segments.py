@@ -7,8 +7,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from lrcore.base.arrays import Flags, Floats, Integers
-from lrcore.cashflows.members.kinds import Kind
-from lrcore.data.member_totals import FEWEST_LIVES
+from lrcore.cashflows.members.kinds import LifeKind
+from lrcore.data.member_totals import runs_of_enough
 from lrcore.data.people import SEXES
 from lrcore.mortality.assumptions.row import DEFERRED, DEPENDANT, PENSIONER
 from lrcore.studies.value.valuation import SchemeValue
@@ -38,7 +38,7 @@ def segments(value: SchemeValue) -> list[Segment]:
         none = np.zeros_like(kind.retirement)
         if not value.scheme.has_pensions:
             # A cash-flow file does not say who is deferred, nor whether a band has more than one person.
-            return kinds.number(Kind(kind.sex, none + PENSIONER, none, none, none))
+            return kinds.number(LifeKind(kind.sex, none + PENSIONER, none, none, none))
         return kinds.number(kind._replace(retirement=none))
 
     of_members, of_cohorts = group(kinds.of(members)[0]), group(grid.kind_numbers)
@@ -77,17 +77,11 @@ def _segment(name: str, value: SchemeValue, chosen: Flags | slice, own: Floats, 
 
 def _joined(counts: dict[T, int]) -> list[list[T]]:
     """Neighbouring groups, joined until each has enough pensions."""
-    runs: list[list[T]] = [[]]
-    for number in counts:
-        if sum(counts[one] for one in runs[-1]) >= FEWEST_LIVES:
-            runs.append([])
-        runs[-1].append(number)
-    if len(runs) > 1 and sum(counts[one] for one in runs[-1]) < FEWEST_LIVES:
-        runs[-2:] = [runs[-2] + runs[-1]]
-    return runs
+    groups = list(counts)
+    return [groups[run.start : run.stop] for run in runs_of_enough(list(counts.values()))]
 
 
-def _name(value: SchemeValue, kind: Kind) -> str:
+def _name(value: SchemeValue, kind: LifeKind) -> str:
     """Of groups that have one sex and status."""
     if not value.scheme.has_pensions:
         return f"{SEXES[kind.sex[0]]} members"

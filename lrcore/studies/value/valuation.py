@@ -68,7 +68,7 @@ class SchemeValue:
     @cached_property
     def flows_by_cohort(self) -> tuple[Floats, Floats]:
         """To members, and to their spouses: (member's cohort, time)."""
-        return self.scheme.amounts.by_cohort(self.scheme.grid.survival(AsAssumed(), 1)[:, 0].T)
+        return self.scheme.amounts.by_cohort(self.scheme.grid.curves(AsAssumed()))
 
     @cached_property
     def cash_flows(self) -> Floats:

@@ -179,6 +179,14 @@ def test_a_rate_model_adds_no_risk_and_doubtful_offers_are_named(decision):
         assert words not in " ".join(decision.warnings)
 
 
+@pytest.mark.parametrize(("objective", "is_warned"), [("value-at-risk", True), ("sd", False)])
+def test_notionals_that_are_fitted_to_a_tail_are_warned_of(decision, objective, is_warned):
+    offers = [["type", "term", "option"], ["swap", 10, "Both"], ["swap", 30, "Both"]]
+    settings = DecisionSettings(scenarios=50, objective=objective, level=0.9)
+    found = decide(replace(decision.study.setup.inputs, instruments=offers), settings)
+    assert ("fitted to the few worst scenarios" in " ".join(found.warnings)) == is_warned
+
+
 def test_the_risk_margin_is_a_plain_sum_with_no_credit_beyond_the_term(decision):
     none, _, spread, _ = decision.options
     flows = decision.study.valuation.central_flows

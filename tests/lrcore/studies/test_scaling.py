@@ -8,7 +8,7 @@ import pytest
 from lrcore.base.values import Span
 from lrcore.data import Table
 from lrcore.data.record_settings import ScalingSettings
-from lrcore.data.records import Lives, Records
+from lrcore.data.records import ObservedLives, Records
 from lrcore.mortality.assumptions.reader import AssumptionsInput
 from lrcore.mortality.catalogue import read_model
 from lrcore.studies.exposures.assumed import records_on_assumptions
@@ -37,7 +37,7 @@ def simulated_scaling(generator, truth, copies, shock):
     life = np.repeat(np.arange(count), 1 + generator.poisson(copies, count))
     none = np.zeros(len(life), np.int64)
     born = np.full(len(life), "NaT", "M8[D]")
-    lives = Lives(
+    lives = ObservedLives(
         none, born, 2010.0 - age[life], none + 2010.0, 2010 + leaving[life], died[life], pension[life], none, none
     )
     seen, rates = exposures_of(Records(lives, True, "", ())), force(np.arange(121.0))[:, None]

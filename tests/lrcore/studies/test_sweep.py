@@ -4,8 +4,10 @@ import pytest
 
 from lrcore import InputError, Settings, run_study, run_sweep
 from lrcore.data.simulated.experience import simulated_experience
+from lrcore.mortality.readers import Populations
+from lrcore.studies.setup import Inputs, set_up
 from lrcore.studies.sweep import run
-from lrcore.studies.sweep.cases import read_grid, read_vary
+from lrcore.studies.sweep.cases import read_grid, read_vary, report_cases
 from tests.support import nation, quintile
 
 QUICK = {"scenarios": 250, "objective": "sd"}
@@ -148,3 +150,11 @@ def test_report_pattern_key_q_durations_match_a_swap_and_key_ages_cost_little(re
     swap, all_ages, key_ages = reduction({}, *hedges)
     assert all_ages == pytest.approx(swap, abs=0.015)
     assert swap - 0.1 < key_ages < all_ages
+
+
+def test_the_usual_cases_under_adaptive_try_other_years_and_models_but_no_bootstrap():
+    settings = Settings(model="Adaptive")
+    cases = report_cases(set_up(Inputs(Populations(*simulated_experience())), settings), settings)
+    sections = {case.section for case in cases}
+    assert {"Data period", "Model"} <= sections
+    assert not sections & {"Simulation", "Time series"}

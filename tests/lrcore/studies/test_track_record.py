@@ -14,7 +14,7 @@ from lrcore.mortality.choice import MortalitySettings
 from lrcore.studies.comparison.credibility import evidence
 from lrcore.studies.comparison.history import History
 from lrcore.studies.comparison.scoring import Score, crps, tally
-from lrcore.studies.comparison.settings import RecordSettings
+from lrcore.studies.comparison.settings import TrackRecordSettings
 from lrcore.studies.comparison.track_record import score_at, track_record
 from tests.support import AGES, altered
 from xl_addin.udfs import LR_TRACK_RECORD
@@ -24,7 +24,7 @@ NORMAL = stats.norm.ppf((np.arange(20_000) + 0.5) / 20_000)
 
 
 def record(data=NATION, book=None, **settings):
-    return track_record(data, book, RecordSettings(**{"models": "CBD", "simulation": "parametric", **settings}))
+    return track_record(data, book, TrackRecordSettings(**{"models": "CBD", "simulation": "parametric", **settings}))
 
 
 def annuity_by_hand(data, date, term, skipped=None):

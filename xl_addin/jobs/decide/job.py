@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lrcore.base.progress import Progress
-from lrcore.studies.decision.decide import Decision, Option, decide
+from lrcore.studies.decision.decide import Appraisal, Decision, decide
 from lrcore.studies.decision.settings import DecisionSettings
 from xl_addin.jobs.decide.pages import pages
 from xl_addin.jobs.decide.wording import METHOD, TITLE, summary
@@ -32,7 +32,7 @@ def figures(decision: Decision) -> dict[str, Any]:
     }
 
 
-def option_figures(decision: Decision, option: Option) -> dict[str, float | None]:
+def option_figures(decision: Decision, option: Appraisal) -> dict[str, float | None]:
     run_off_relief, one_year_relief = decision.relief(option)
     return {
         "run_off_capital": option.run_off_capital,
@@ -51,7 +51,7 @@ def option_figures(decision: Decision, option: Option) -> dict[str, float | None
     }
 
 
-def _details(decision: Decision, option: Option) -> dict[str, Any]:
+def _details(decision: Decision, option: Appraisal) -> dict[str, Any]:
     instruments = decision.study.portfolio.instruments
     contracts = [
         {"label": instruments[i].label, "notional": float(option.notionals[i]), "range": option.ranges[i].tolist()}

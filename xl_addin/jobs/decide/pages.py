@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lrcore.studies.decision.decide import Decision, Option
+from lrcore.studies.decision.decide import Appraisal, Decision
 from lrcore.studies.decision.other_models import model_name
 from xl_addin.formulas.areas import Area
 from xl_addin.jobs.decide.wording import (
@@ -82,7 +82,7 @@ def _paper(decision: Decision, figures: Page, most_options: int, most_described:
     return page
 
 
-def _options_table(page: Page, decision: Decision, options: tuple[Option, ...]) -> Area:
+def _options_table(page: Page, decision: Decision, options: tuple[Appraisal, ...]) -> Area:
     """Write the table, whose costs follow the quotes, and return the costs' area."""
     first_row, rows = page.next_row + 2, []
     for row, option in enumerate(options, first_row):
@@ -156,14 +156,14 @@ def _figures(page: Page, decision: Decision, costs: Area) -> Area:
     return replace(body, left=5, width=2)
 
 
-def _chart(options: tuple[Option, ...], points: Area) -> Chart:
+def _chart(options: tuple[Appraisal, ...], points: Area) -> Chart:
     series = [Series(one.name, points.cell(i, 0), points.cell(i, 1), "dots") for i, one in enumerate(options)]
     lowest = 0 if all(one.removed >= 0 for one in options) else None
     x = Axis("Share of the risk removed", "0%", lowest, 1)
     return Chart("Cost against risk removed (break-even cost, if no quote)", x, Axis("Cost", "#,##0"), series)
 
 
-def _risk_left(page: Page, decision: Decision, options: tuple[Option, ...]) -> None:
+def _risk_left(page: Page, decision: Decision, options: tuple[Appraisal, ...]) -> None:
     splits = {one.name: decision.risk_left(one) for one in options[1:]}
     splits = {name: split for name, split in splits.items() if not math.isnan(split["sampling"])}
     if not splits:

@@ -6,7 +6,7 @@ import numpy as np
 
 from lrcore.cashflows.deals import CallSpread, Deal
 from lrcore.hedging.position import Position
-from lrcore.studies.decision.decide import Decision, Option
+from lrcore.studies.decision.decide import Appraisal, Decision
 from lrcore.studies.decision.settings import DecisionSettings
 from xl_addin.jobs.study.wording import ADAPTIVE_METHOD, basis, data_note
 from xl_addin.jobs.text import level_text, notional_text, percent, summary_text, text_table
@@ -59,7 +59,7 @@ def answer(decision: Decision, most: int = MOST_ON_PAPER) -> str:
     return "\n".join([*lines, *(_in_a_sentence(decision, option) for option in decision.options[1 : 1 + most])])
 
 
-def _in_a_sentence(decision: Decision, option: Option) -> str:
+def _in_a_sentence(decision: Decision, option: Appraisal) -> str:
     low, high = option.removed_range
     spread = f" ({percent(low, 0)} to {percent(high, 0)} across models)" if high - low > 0.005 else ""
     removes = f"{option.name}: removes {percent(option.removed, 0)} of that{spread}"
@@ -78,7 +78,7 @@ def scope(decision: Decision) -> str:
     )
 
 
-def what_it_is(decision: Decision, option: Option) -> str:
+def what_it_is(decision: Decision, option: Appraisal) -> str:
     contracts = zip(decision.study.valuation.contracts, option.notionals.tolist(), strict=True)
     held = [(contract, notional) for contract, notional in contracts if notional]
     sentences = []
