@@ -21,8 +21,10 @@ from lrcore.mortality.readers import Populations
 from lrcore.studies.capital.assessment import assess_capital
 from lrcore.studies.capital.revaluation import after_a_year
 from lrcore.studies.decision.decide import decide
+from lrcore.studies.decision.other_models import with_contracts_of
 from lrcore.studies.decision.settings import DecisionSettings
-from lrcore.studies.setup import Inputs
+from lrcore.studies.decision.todays_curve import unhedged_study
+from lrcore.studies.setup import Inputs, set_up
 from lrcore.studies.study import study_of
 from xl_addin.jobs.mortality_inputs import simulated_by_sex
 
@@ -212,6 +214,14 @@ def test_another_models_figure_is_that_of_its_own_study(decision):
     assert "premiums and option labels play no part" in " ".join(
         study_of(replace(setup.inputs, takes_quotes=False), replace(other, scenarios=50)).warnings
     )
+
+
+def test_under_another_model_a_spread_lies_as_far_above_that_models_best_estimate(decision):
+    other = set_up(decision.study.setup.inputs, DecisionSettings(scenarios=50, model="Lee-Carter"))
+    theirs = unhedged_study(with_contracts_of(decision.study, other))
+    assert theirs.best_estimate != pytest.approx(decision.study.best_estimate, rel=0.005)
+    attachments = [one.valuation.contracts[1].points[0] / one.best_estimate for one in (theirs, decision.study)]
+    assert attachments[0] == pytest.approx(attachments[1])
 
 
 def test_a_book_that_ends_early_raises_the_coming_years_capital_and_not_every_years(decision):

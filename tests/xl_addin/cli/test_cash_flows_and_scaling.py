@@ -59,14 +59,17 @@ def test_members_and_their_exported_cash_flows_have_one_value_and_like_risks(inp
     assert sampling == pytest.approx(scheme.sampling_sd(base.valuation.world), rel=0.15)
 
 
-def test_the_settings_part_spouses_amounts_from_members_where_the_file_does_not():
-    rows = [["sex", "age", "pension", "spouse %"], ["M", 70, 1000, 0.5]]
-    totals = [[year, total] for year, _, _, total in udfs.LR_CASH_FLOWS(rows, in_cells(), DAY)[1:54]]
-    flows = [["sex", "age", "year", "expected amount"], *(["M", 70, *row] for row in totals)]
-    given = [*DAY, ["lives", 10], ["spouse percentage", 0.5]]
+@pytest.mark.parametrize("sex", "MF")
+def test_the_settings_part_spouses_amounts_from_members_where_the_file_does_not(sex):
+    rows = [["sex", "age", "pension"], [sex, 70, 1000]]
+    spouses = [*DAY, ["spouse percentage", 0.5], ["married", 0.9], ["married females", 0.2]]
+    totals = [
+        [row[0], row[3]] for row in udfs.LR_CASH_FLOWS(rows, in_cells(), spouses) if isinstance(row[0], int | float)
+    ]
+    flows = [["sex", "age", "year", "expected amount"], *([sex, 70, *row] for row in totals)]
     found, expected = (
         dict(map(tuple, udfs.LR_VALUE(file, in_cells(), "3%", settings)))["Mortality 10% lower"]
-        for file, settings in ((flows, given), (rows, DAY))
+        for file, settings in ((flows, [*spouses, ["lives", 10]]), (rows, spouses))
     )
     assert found == pytest.approx(expected, rel=1e-4)
 

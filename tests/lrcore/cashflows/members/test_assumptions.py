@@ -147,6 +147,19 @@ def test_scaling_rating_and_improvements_against_a_plain_sum(day, year, share):
     assert value.best_estimate == pytest.approx(annuity(rates), rel=1e-12)
 
 
+def test_the_disclosed_expectancies_against_a_plain_sum():
+    value = valued(
+        [["sex", "age", "pension"], ["M", 70, 1]], {"table": "Life", "improvements": "Scale", "base year": 2015}
+    )
+
+    def years_left(at_65):
+        rates = np.array([q(age) * improved(age, at_65 + age - 65) for age in range(65, 120)])
+        return 0.5 + np.cumprod(1 - rates).sum()
+
+    males = expectancies(value)[0]
+    assert (males.today, males.in_20_years) == pytest.approx((years_left(2025), years_left(2045)))
+
+
 def test_the_first_row_that_matches_and_covers_the_age_holds():
     rows = [
         {"category": "Senior Staff", "table": "Life", "scaling": 0.6},
