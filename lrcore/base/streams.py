@@ -12,6 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from lrcore.base.arrays import Floats
+from lrcore.base.settings import LAST_SEED
 
 BATCH = 250
 
@@ -33,3 +34,12 @@ def normals(seed: int, purpose: str, batch: int, steps: int, factors: int) -> Fl
 
 # Stands in for `normals`, so that one model's shocks can follow another's.
 Draw = Callable[[int, str, int, int, int], Floats]
+
+
+def following(leader: int, mixed: Callable[[str, Floats, Floats], Floats]) -> tuple[int, Draw]:
+    """A second seed, and draws that are `mixed` from the purpose, that seed's normals and the seed `leader`'s."""
+
+    def draw(seed: int, purpose: str, batch: int, steps: int, factors: int) -> Floats:
+        return mixed(purpose, *(normals(one, purpose, batch, steps, factors) for one in (seed, leader)))
+
+    return int(stream(leader, "second sex").integers(LAST_SEED)), draw

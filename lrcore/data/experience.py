@@ -59,6 +59,16 @@ class Experience:
         """The cells that carry weight in a fit."""
         return np.isfinite(self.deaths) & (np.nan_to_num(self.exposures) > 0)
 
+    @property
+    def counted(self) -> tuple[Floats, Floats]:
+        """The deaths and the exposures, with 0 in the cells that are not usable."""
+        return np.where(self.usable, self.deaths, 0.0), np.where(self.usable, self.exposures, 0.0)
+
+    @property
+    def rates(self) -> Floats:
+        """The crude central death rates, with NaN in the cells that are not usable."""
+        return np.divide(self.deaths, self.exposures, out=np.full(self.deaths.shape, np.nan), where=self.usable)
+
     def select(self, ages: Span, years: Span) -> "Experience":
         """The part that a model is fitted to, with a warning that counts its unusable cells."""
         with keeping(self.reading_warnings):

@@ -1,6 +1,8 @@
 """Mortality beyond the ages of a model or table, up to age 120."""
 
-from lrcore.base.arrays import Floats, Integers
+import numpy as np
+
+from lrcore.base.arrays import Floats, Integers, laid_on
 from lrcore.base.cohort import FINAL_AGE, Cohort
 from lrcore.base.errors import InputError
 from lrcore.base.values import Span
@@ -47,3 +49,11 @@ def closure_warnings(ages: Span, closure: bool) -> list[str]:
         f"Mortality above age {ages.last} comes from the closure, which is meant for the oldest ages. "
         f"Fit ages up to {YOUNGEST_CLOSURE} or more."
     ]
+
+
+def closed_grid(probabilities: Floats, own_ages: Span, first_year: int, ages: Span, years: Span) -> Floats:
+    """q by age and year, from a model's own (year, age) closed to age 120; NaN where it has none."""
+    held = Span(own_ages.first, ages.last), Span(first_year, first_year + len(probabilities) - 1)
+    attained = np.array(held[0].values)
+    at_each_age = probabilities[:, np.minimum(attained, own_ages.last) - own_ages.first]
+    return laid_on(closed(at_each_age, attained, own_ages.last).T, held, (ages, years))

@@ -1,13 +1,14 @@
 """What every mortality model offers, whether discrete or continuous."""
 
+import math
 from typing import Protocol
 
 import numpy as np
 
 from lrcore.base.arrays import Floats
-from lrcore.base.cohort import Population
+from lrcore.base.cohort import Cohort, Population
 from lrcore.base.errors import InputError
-from lrcore.base.values import Span
+from lrcore.base.values import Span, shown
 from lrcore.scenarios.scenarios import Futures, Scenarios
 
 
@@ -72,3 +73,10 @@ def survival_over(death_probabilities: Floats, terms: Floats) -> Floats:
     living = 1 - death_probabilities
     whole = np.minimum(terms.astype(np.int64), living.size - 1)
     return np.concatenate([[1.0], np.cumprod(living)])[whole] * living[whole] ** (terms - whole)
+
+
+def cohort_of(name: str, age: float, terms: Floats) -> Cohort:
+    """The cohort that covers these terms, for the model of this name, which works by whole ages."""
+    if age != int(age):
+        raise InputError(f"{name} works by whole ages, not {shown(age)}. Round the age.")
+    return Cohort(int(age), max(math.ceil(terms.max()), 1))

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from lrcore.base.values import Span, shown
 from lrcore.data.experience import Experience
 from lrcore.data.experience_tables.figures import Grids
@@ -36,7 +34,7 @@ def understood(
 
 def _totals(data: Experience, band: Span) -> tuple[float, float]:
     ages = band.within(data.ages)
-    deaths, exposure = (np.where(data.usable, grid, 0.0)[:, ages].sum() for grid in (data.deaths, data.exposures))
+    deaths, exposure = (grid[:, ages].sum() for grid in data.counted)
     return float(deaths), float(exposure)
 
 

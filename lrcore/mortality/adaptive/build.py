@@ -12,7 +12,6 @@ from lrcore.mortality.adaptive.model import AdaptiveModel
 from lrcore.mortality.adaptive.population import Part, gap_functions, reference_functions
 from lrcore.mortality.adaptive.process import HiddenProcess, Readings
 from lrcore.mortality.adaptive.settings import AdaptiveSettings
-from lrcore.mortality.apc.assignments import YearWeights
 from lrcore.timeseries.bank import Bank
 
 
@@ -39,7 +38,7 @@ def born_in(years: Span, ages: Span) -> Span:
 
 def build_model(settings: AdaptiveSettings, reference: Estimates, book: Estimates | None) -> AdaptiveModel:
     assert settings.reference_years
-    ages, weights = settings.ages, settings.year_weights or YearWeights()
+    ages, weights = settings.ages, settings.weights
     trends = {
         name: HiddenProcess(
             prior.bank(np.eye(1)),

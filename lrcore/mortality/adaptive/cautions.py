@@ -6,7 +6,6 @@ from lrcore.base.values import listed
 from lrcore.mortality.adaptive.findings import of_states
 from lrcore.mortality.adaptive.model import AdaptiveModel
 from lrcore.mortality.adaptive.priors import GAP_AGE, LEVEL, PANDEMIC_SHOCKS
-from lrcore.mortality.apc.assignments import YearWeights
 from lrcore.mortality.closure import closure_warnings
 
 _NOTABLE_DOUBT = 0.05
@@ -14,7 +13,7 @@ _NOTABLE_DOUBT = 0.05
 
 def cautions(model: AdaptiveModel) -> list[str]:
     """Those that bear on the reference's own figures."""
-    named, warnings = dict((model.settings.year_weights or YearWeights()).weights), []
+    named, warnings = dict(model.settings.weights.weights), []
     if years := [str(year) for year in PANDEMIC_SHOCKS if year in model.years.values and year not in named]:
         warnings.append(
             f"Deaths in {listed(years, 'and')} are taken as mostly a passing effect of the pandemic, so they move the "

@@ -19,7 +19,6 @@ from lrcore.mortality.adaptive.population import gap_functions, reference_functi
 from lrcore.mortality.adaptive.process import Readings
 from lrcore.mortality.adaptive.settings import AdaptiveSettings
 from lrcore.mortality.adaptive.surface import Surface, fit_surface
-from lrcore.mortality.apc.assignments import YearWeights
 from lrcore.mortality.years import FEWEST_REFERENCE_YEARS, choose_years
 
 _FEWEST_AGES = 5
@@ -86,16 +85,13 @@ def _shared_ages(book: Experience, ages: Span) -> Span:
 def _grids(data: Experience, ages: Span, years: Span) -> tuple[Floats, Floats]:
     """Deaths and exposures (year, age), with 0 where there is no figure."""
     deaths, exposures = (
-        np.nan_to_num(laid_on(np.where(data.usable, grid, 0.0).T, (data.ages, data.years), (ages, years)).T)
-        for grid in (data.deaths, data.exposures)
+        np.nan_to_num(laid_on(grid.T, (data.ages, data.years), (ages, years)).T) for grid in data.counted
     )
     return deaths, exposures
 
 
 def _say(years: Span, settings: AdaptiveSettings) -> Floats:
-    weights = dict.fromkeys(priors.PANDEMIC_SHOCKS, _PANDEMIC_SAY) | dict(
-        (settings.year_weights or YearWeights()).weights
-    )
+    weights = dict.fromkeys(priors.PANDEMIC_SHOCKS, _PANDEMIC_SAY) | dict(settings.weights.weights)
     # A year without weight keeps a trace, so that its own rates are still fitted for the book to be set against.
     own = np.array([max(weights.get(year, 1.0), 1e-4) for year in years.values])
     return own * np.maximum(0.5 ** ((years.last - np.array(years.values)) / priors.HALF_LIFE), 0.01)
@@ -133,7 +129,7 @@ def _fit_reference(data: Experience, settings: AdaptiveSettings) -> tuple[Estima
 
 
 def _check_reference(data: Experience, is_read: Floats, settings: AdaptiveSettings) -> None:
-    weights = settings.year_weights or YearWeights()
+    weights = settings.weights
     weights.check_within(data.years)
     if np.count_nonzero(is_read * weights.over(data.years)) < FEWEST_REFERENCE_YEARS:
         raise InputError(

@@ -1,24 +1,22 @@
 """The Adaptive model: a reference whose trend can change, and a book that is a hidden gap to it."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from lrcore.base.arrays import Floats, laid_on
+from lrcore.base.arrays import Floats
 from lrcore.base.cohort import FINAL_AGE, Cohort, Population
-from lrcore.base.errors import InputError
 from lrcore.base.parallel import in_parallel, use_one_blas_thread
 from lrcore.base.streams import Draw, batches, normals
-from lrcore.base.values import Span, shown
+from lrcore.base.values import Span
 from lrcore.mortality.adaptive.futures import AdaptiveFutures, Layer, joined
 from lrcore.mortality.adaptive.learning import Learning
 from lrcore.mortality.adaptive.population import Part
 from lrcore.mortality.adaptive.priors import AGE_SLOPE, LEVEL
 from lrcore.mortality.adaptive.settings import AdaptiveSettings
-from lrcore.mortality.closure import closed
-from lrcore.mortality.model import survival_over
+from lrcore.mortality.closure import closed_grid
+from lrcore.mortality.model import cohort_of, survival_over
 from lrcore.scenarios.scenarios import RevaluedScenarios, Scenarios
 
 NAME = "Adaptive"
@@ -111,12 +109,10 @@ class AdaptiveModel:
 
     def survival(self, age: float, terms: Floats, population: Population, risk_premium: float) -> Floats:
         """On the central projection, with a constant force of mortality within each year."""
-        if age != int(age):
-            raise InputError(f"{self.name} works by whole ages, not {shown(age)}. Round the age.")
-        years = max(math.ceil(terms.max()), 1)
-        is_usual = not risk_premium and years <= FINAL_AGE
-        central = self._central if is_usual else self.central(years, risk_premium)
-        return survival_over(central.death_probabilities(Cohort(int(age), years), population)[0], terms)
+        cohort = cohort_of(self.name, age, terms)
+        is_usual = not risk_premium and cohort.term <= FINAL_AGE
+        central = self._central if is_usual else self.central(cohort.term, risk_premium)
+        return survival_over(central.death_probabilities(cohort, population)[0], terms)
 
     def period_rates(self, ages: Span, years: Span) -> Floats:
         """The reference's fitted q, then its central projection, closed to age 120."""
@@ -131,10 +127,7 @@ class AdaptiveModel:
             for layer in (past, coming)
         ]
         fitted = -np.expm1(-np.exp(np.hstack(log_rates))).T
-        own = Span(self.ages.first, ages.last), Span(self.years.first, self.years.first + len(fitted) - 1)
-        attained = np.array(own[0].values)
-        at_each_age = fitted[:, np.minimum(attained, self.ages.last) - self.ages.first]
-        return laid_on(closed(at_each_age, attained, self.ages.last).T, own, (ages, years))
+        return closed_grid(fitted, self.ages, self.years.first, ages, years)
 
     @cached_property
     def _central(self) -> AdaptiveFutures:

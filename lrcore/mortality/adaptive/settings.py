@@ -22,6 +22,10 @@ class AdaptiveSettings(Declared):
     book_spread: float | None = BOOK_SPREAD.field(advanced=True)
 
     @property
+    def weights(self) -> YearWeights:
+        return self.year_weights or YearWeights()
+
+    @property
     def spread(self) -> float:
         return GAP_SPREAD if self.book_spread is None else self.book_spread
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from lrcore.base.arrays import Floats
 from lrcore.base.progress import Progress
-from lrcore.base.settings import LAST_SEED
-from lrcore.base.streams import normals, stream
+from lrcore.base.streams import following
 from lrcore.mortality.adaptive import priors
 from lrcore.mortality.adaptive.model import AdaptiveModel
 from lrcore.mortality.settings import SimulationSettings
@@ -24,13 +23,11 @@ class SecondSex:
         return {"period": priors.SEXES_REFERENCE, "book": priors.SEXES_BOOK}
 
     def scenarios(self, horizon: int, settings: SimulationSettings, progress: Progress) -> Scenarios:
-        def following(seed: int, source: str, batch: int, steps: int, factors: int) -> Floats:
-            own, leading = (normals(one, source, batch, steps, factors) for one in (seed, settings.seed))
+        def mixed(source: str, own: Floats, leading: Floats) -> Floats:
             correlation = self._correlation(source)
             return np.asarray(correlation * leading + np.sqrt(1 - correlation**2) * own)
 
-        own_seed = int(stream(settings.seed, "second sex").integers(LAST_SEED))
-        return self.model.scenarios(horizon, settings.scenarios, own_seed, following)
+        return self.model.scenarios(horizon, settings.scenarios, *following(settings.seed, mixed))
 
     def _correlation(self, source: str) -> Floats | float:
         if source.endswith("sizes"):

@@ -69,7 +69,7 @@ def fit_surface(
         length = np.abs(design @ step).max()
         if length < _TOLERANCE:
             break
-        effects += step * min(1, _LONGEST_STEP / length) if length else 0
+        effects += step * min(1, _LONGEST_STEP / length)
     else:
         raise FitError("Adaptive cannot be fitted to these deaths. Check that deaths and exposures belong together.")
     own = slice(ages, ages + cohorts)

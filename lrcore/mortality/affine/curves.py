@@ -116,7 +116,7 @@ def _trend(data: Experience) -> np.polynomial.Polynomial:
 
 
 def _latest_years(data: Experience) -> Span:
-    deaths = np.where(data.usable, data.deaths, 0).sum(axis=1)
+    deaths = data.counted[0].sum(axis=1)
     count = max(int(np.searchsorted(np.cumsum(deaths[::-1]), _AMPLE_DEATHS)) + 1, _FEWEST_YEARS)
     return Span(max(data.years.last - count + 1, data.years.first), data.years.last)
 

@@ -103,10 +103,9 @@ def _labels(years: Span, settings: AffineSettings) -> Span:
 
 def _rates(data: Experience, calendar: Floats) -> Floats:
     """Central death rates at each age in the given calendar years (curve, age)."""
-    rates = np.divide(data.deaths, data.exposures, out=np.full(data.deaths.shape, np.nan), where=data.usable)
     rows = (calendar - data.years.first).astype(np.int64)
     inside = (rows >= 0) & (rows < data.years.size)
-    return np.where(inside, rates[np.where(inside, rows, 0), np.arange(data.ages.size)], np.nan)
+    return np.where(inside, data.rates[np.where(inside, rows, 0), np.arange(data.ages.size)], np.nan)
 
 
 def _check_distinct(reference: Floats, book: Floats) -> None:

@@ -46,11 +46,13 @@ class YearWeights:
         listed = dict(self.weights)
         return np.array([listed.get(year, 1.0) for year in years.values])
 
-    def up_to(self, last: int) -> "YearWeights":
-        return YearWeights(tuple(pair for pair in self.weights if pair[0] <= last))
+    @property
+    def years(self) -> list[int]:
+        """Those that are listed."""
+        return [year for year, _ in self.weights]
 
     def check_within(self, years: Span) -> None:
-        if stray := [year for year, _ in self.weights if year not in years.values]:
+        if stray := [year for year in self.years if year not in years.values]:
             raise InputError(
                 f"Setting 'year weights' names {stray[0]}, which is not in the reference years {years}. "
                 "Remove it, or widen the years."

@@ -90,10 +90,11 @@ def fit(
         )
     if settings.ages.size < _FEWEST_AGES:
         raise InputError(f"Ages {settings.ages} are too few to fit. Set ages to {_FEWEST_AGES} or more.")
-    weighted = [year for year, _ in settings.weights.weights]
     with keeping(warning for data in (reference, *books) for warning in data.reading_warnings):
         first_book = books[0] if books else None
-        years = choose_years(reference, first_book, settings.reference_years, settings.book_years, weighted)
+        years = choose_years(
+            reference, first_book, settings.reference_years, settings.book_years, settings.weights.years
+        )
     settings = replace(settings, sex=None, group=None, reference_years=years.reference, book_years=years.book)
     reference = reference.select(settings.ages, years.reference)
     books = [data.select(settings.ages, years.book) for data in books if years.book]
@@ -114,7 +115,7 @@ def crude_predictors(settings: FitSettings, fits: Sequence[PopulationFit]) -> li
     crude = []
     for population in fits:
         data, link = population.data, population.problem.link
-        deaths, exposures = (np.where(data.usable, values, 0.0) for values in (data.deaths, data.exposures))
+        deaths, exposures = data.counted
         year = settings.weights.trimmed(data.years).last
         empty = np.flatnonzero(deaths[year - data.years.first] == 0)
         if empty.size:

@@ -44,7 +44,7 @@ def compare_improvement(model: ApcModel, data: Experience) -> Improvement:
 
 def log_trend(data: Experience, year_weights: Floats) -> Floats:
     """The slope of each age's log crude rate on time, weighted by deaths; NaN without two years' deaths."""
-    deaths = np.where(data.usable, data.deaths, 0.0)
+    deaths, _ = data.counted
     logs = np.log(np.divide(deaths, data.exposures, out=np.ones_like(deaths), where=deaths > 0))
     weights = deaths * year_weights[:, None]
     time = np.arange(data.years.size)[:, None]

@@ -7,12 +7,11 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from lrcore.base.arrays import Floats, laid_on
+from lrcore.base.arrays import Floats
 from lrcore.base.cohort import FINAL_AGE, Cohort, Population
-from lrcore.base.errors import InputError
 from lrcore.base.parallel import in_parallel, use_one_blas_thread
 from lrcore.base.streams import Draw, batches, normals
-from lrcore.base.values import Span, shown
+from lrcore.base.values import Span
 from lrcore.mortality.apc.events import jump_shift, structural_shift
 from lrcore.mortality.apc.likelihood import LINKS, Link
 from lrcore.mortality.apc.predictor import Effects
@@ -20,8 +19,8 @@ from lrcore.mortality.apc.projection import FutureEffects, Projection, joined
 from lrcore.mortality.apc.revaluation import ApcExpectations
 from lrcore.mortality.apc.settings import FitSettings
 from lrcore.mortality.apc.specification import FAMILIES, Family
-from lrcore.mortality.closure import closed
-from lrcore.mortality.model import survival_over
+from lrcore.mortality.closure import closed_grid
+from lrcore.mortality.model import cohort_of, survival_over
 from lrcore.scenarios.scenarios import RevaluedScenarios, Scenarios
 from lrcore.timeseries.autoregression import Autoregression
 from lrcore.timeseries.dependence import correlated, standardised
@@ -158,12 +157,10 @@ class ApcModel:
 
     def survival(self, age: float, terms: Floats, population: Population, risk_premium: float) -> Floats:
         """Survival on the central projection, with a constant force of mortality within each year."""
-        if age != int(age):
-            raise InputError(f"{self.name} works by whole ages, not {shown(age)}. Round the age.")
-        years = max(math.ceil(terms.max()), 1)
-        usual = not risk_premium and years <= self._central.reference.kappa.shape[1]
-        central = self._central if usual else self.central(years, risk_premium)
-        return survival_over(central.death_probabilities(Cohort(int(age), years), population)[0], terms)
+        cohort = cohort_of(self.name, age, terms)
+        usual = not risk_premium and cohort.term <= self._central.reference.kappa.shape[1]
+        central = self._central if usual else self.central(cohort.term, risk_premium)
+        return survival_over(central.death_probabilities(cohort, population)[0], terms)
 
     def period_rates(self, ages: Span, years: Span) -> Floats:
         """The reference's fitted rates, then its central projection, closed to age 120."""
@@ -173,10 +170,7 @@ class ApcModel:
             unlagged = replace(self, settings=replace(self.settings, reference_years=effects.years), book=None)
             central = unlagged.central(ahead)
             eta = np.vstack([eta, *(central.eta(self.ages.values, time, "reference") for time in range(ahead))])
-        own = Span(self.ages.first, ages.last), Span(effects.years.first, effects.years.first + len(eta) - 1)
-        attained = np.array(own[0].values)
-        fitted = self.link.probability(eta)[:, np.minimum(attained, self.ages.last) - self.ages.first]
-        return laid_on(closed(fitted, attained, self.ages.last).T, own, (ages, years))
+        return closed_grid(self.link.probability(eta), self.ages, effects.years.first, ages, years)
 
     @cached_property
     def _central(self) -> Projection:

@@ -76,7 +76,7 @@ def _next_year(base: Fit, population: PopulationFit) -> NextYear:
     data, link, reference = population.data, population.problem.link, base.reference
     last = base.model.settings.weights.trimmed(data.years).last
     row = last - data.years.first
-    deaths, central = (np.where(data.usable[row], values[row], 0.0) for values in (data.deaths, data.exposures))
+    deaths, central = (values[row] for values in data.counted)
     years, first = np.arange(data.years.last + 1, base.model.valuation_year), reference.data.years.first
     share = ((years - last) / (base.model.valuation_year - last))[:, None]
     known = reference.eta[years - first] + (1 - share) * (population.eta[row] - reference.eta[last - first])

@@ -7,8 +7,7 @@ import numpy as np
 
 from lrcore.base.arrays import Floats
 from lrcore.base.progress import Progress
-from lrcore.base.settings import LAST_SEED
-from lrcore.base.streams import normals, stream
+from lrcore.base.streams import following
 from lrcore.mortality.apc.fit import Fit
 from lrcore.mortality.apc.model import ApcModel
 from lrcore.mortality.apc.simulation import bootstrap_scenarios
@@ -41,17 +40,16 @@ class SecondSex:
     def scenarios(self, horizon: int, settings: SimulationSettings, progress: Progress) -> Scenarios:
         correlations = {source: shock_correlation(*pair) for source, pair in self._residuals.items()}
         correlations["drift"] = correlations["period"]
-        own_seed = int(stream(settings.seed, "second sex").integers(LAST_SEED))
 
-        def following(seed: int, source: str, batch: int, steps: int, factors: int) -> Floats:
-            own, leading = (normals(one, source, batch, steps, factors) for one in (seed, settings.seed))
+        def mixed(source: str, own: Floats, leading: Floats) -> Floats:
             if source in _SHARED:
                 return leading
             return correlated(own, leading, correlations[source]) if source in correlations else own
 
+        own_seed, draw = following(settings.seed, mixed)
         if settings.simulation == "parametric":
-            return self.fit.model.scenarios(horizon, settings.scenarios, own_seed, following)
-        return bootstrap_scenarios(self.fit, horizon, replace(settings, seed=own_seed), progress, following)
+            return self.fit.model.scenarios(horizon, settings.scenarios, own_seed, draw)
+        return bootstrap_scenarios(self.fit, horizon, replace(settings, seed=own_seed), progress, draw)
 
 
 def _residuals(model: ApcModel) -> dict[str, Floats]:

@@ -107,6 +107,11 @@ class Assumptions:
     tables: Mapping[str, Mapping[str, RatesByAge]] = field(default_factory=dict)
 
     @property
+    def as_given(self) -> dict[int, AssumptionRow]:
+        """The table's own rows by their numbers, each once."""
+        return {one.number: one.row for one in self.rows}
+
+    @property
     def categories(self) -> tuple[str, ...]:
         """The labels that the rows name, without case, spaces or hyphens."""
         return tuple(dict.fromkeys(name_key(one.row.category) for one in self.rows if one.row.category))

@@ -198,7 +198,7 @@ def _doubts(one: Assumption, since: int | None) -> Iterator[str]:
 
 
 def _understood(assumptions: Assumptions) -> Understood:
-    rows = {one.number: one.row for one in assumptions.rows}
+    rows = assumptions.as_given
     facts = [(f"Row {number}", f"{row.lives}: {described(row)}.") for number, row in rows.items()]
     count = f"{len(rows)} rows" if len(rows) > 1 else "1 row"
     return Understood(_NAME, assumptions.source, f"{count}.", facts)

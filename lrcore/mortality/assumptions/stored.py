@@ -29,7 +29,7 @@ def stored(assumptions: Assumptions) -> tuple[Cells, dict[str, StoredTable]]:
 
     The tables are numbered, since a name may be too long for a sheet, or speak of units that have been applied.
     """
-    rows = {one.number: one.row for one in assumptions.rows}.values()
+    rows = assumptions.as_given.values()
     names: dict[str | None, str] = {}
     tables = {}
     for word, heading, texts in (

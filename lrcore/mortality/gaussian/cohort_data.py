@@ -9,7 +9,6 @@ from lrcore.base.arrays import Floats
 from lrcore.base.errors import InputError, keeping
 from lrcore.base.values import Span
 from lrcore.data import Experience
-from lrcore.mortality.gaussian.observed import death_rates
 from lrcore.mortality.gaussian.settings import CohortSettings
 
 _PAPER_GROUPS = (65, 85)
@@ -70,7 +69,7 @@ def follow_cohorts(data: Experience, settings: CohortSettings) -> CohortData:
     followed = Span(ages.first - extra, ages.last)
     data = data.select(followed, Span(born[0] + followed.first, born[-1] + followed.last))
     columns = np.arange(followed.size)
-    rates = death_rates(data)[np.subtract(born, born[0])[:, None] + columns, columns]
+    rates = data.rates[np.subtract(born, born[0])[:, None] + columns, columns]
     if np.isnan(rates).any():
         row, column = np.argwhere(np.isnan(rates))[0]
         age = followed.first + column

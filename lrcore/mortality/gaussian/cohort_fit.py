@@ -10,10 +10,10 @@ from lrcore.base.blocks import BlockRows, heading, remarks
 from lrcore.base.errors import keeping
 from lrcore.base.least_squares import best_fit
 from lrcore.data import Experience
+from lrcore.mortality.gaussian.cautions import curve_warnings
 from lrcore.mortality.gaussian.cohort import CohortModel, Generation
 from lrcore.mortality.gaussian.cohort_data import CohortData, follow_cohorts
 from lrcore.mortality.gaussian.curve import survival_surface
-from lrcore.mortality.gaussian.observed import curve_warnings
 from lrcore.mortality.gaussian.settings import CohortSettings
 
 # Survival curves barely determine the volatilities, which a free search sends to zero or to their ceiling.

@@ -78,7 +78,7 @@ def fit_trend(data: Experience) -> Trend:
             f"{data.name}: {data.years} has {data.years.size} years, too few to measure a volatility. Give "
             f"{FEWEST_REFERENCE_YEARS} years or more."
         )
-    deaths, exposures = np.where(data.usable, data.deaths, 0), np.where(data.usable, data.exposures, 0)
+    deaths, exposures = data.counted
     if (empty := exposures[-_POOLED:].sum(axis=0) == 0).any():
         raise InputError(
             f"{data.name}: there is no death rate at age {data.ages.first + empty.argmax()} in the {_POOLED} years to "

@@ -11,8 +11,8 @@ from lrcore.base.blocks import BlockRows, heading, remarks
 from lrcore.base.errors import FitError, InputError, keeping
 from lrcore.base.least_squares import best_fit
 from lrcore.data import Experience
+from lrcore.mortality.gaussian.cautions import curve_warnings
 from lrcore.mortality.gaussian.curve import survival_surface
-from lrcore.mortality.gaussian.observed import curve_warnings, death_rates
 from lrcore.mortality.gaussian.settings import TwoFactorSettings
 from lrcore.mortality.gaussian.trend import Trend, fit_trend
 from lrcore.mortality.gaussian.two_factor import TwoFactor
@@ -135,7 +135,7 @@ def _cohort_ages(settings: TwoFactorSettings) -> list[int]:
 
 def _variances(data: Experience) -> tuple[Floats, Floats]:
     """Every fifth age, or closer ones, and the variance of a year's change in the death rate along cohorts there."""
-    rates = death_rates(data)
+    rates = data.rates
     step = min(5, (data.ages.size - 2) // (_FEWEST_VARIANCES - 1))
     changes = (rates[1:, 1:] - rates[:-1, :-1])[:, ::step]
     ages = np.array(data.ages.values[:-1:step], dtype=np.float64)
@@ -150,7 +150,7 @@ def _variances(data: Experience) -> tuple[Floats, Floats]:
 
 def _latest_curves(data: Experience, cohort_ages: list[int]) -> dict[int, Floats]:
     """Survival from each age at the last year's death rates."""
-    rates = death_rates(data)
+    rates = data.rates
     latest = {age: rates[-1, age - data.ages.first :] for age in cohort_ages}
     if missing := np.flatnonzero(np.isnan(latest[cohort_ages[0]])).tolist():
         raise InputError(

@@ -99,8 +99,7 @@ class Comparison:
 
     def objection(self, candidate: Candidate) -> str:
         """Why its projection is not credible, or nothing if it is."""
-        found = self.evidence.objections(candidate.cohort_expectancy, candidate.improvement)
-        return f"It {', and '.join(found)}." if found else ""
+        return self.evidence.objection(candidate.cohort_expectancy, candidate.improvement)
 
     def crps(self, candidate: Candidate) -> float:
         return self.record.tally(candidate.name)["crps"]
@@ -152,14 +151,13 @@ class Comparison:
 
 
 def compare(data: Experience, settings: CompareSettings, progress: Progress = silent) -> Comparison:
-    weighted = [year for year, _ in settings.of_models.weights.weights]
-    years = choose_years(data, None, settings.reference_years, None, weighted)
+    years = choose_years(data, None, settings.reference_years, None, settings.of_models.weights.years)
     settings = replace(settings, reference_years=years.reference)
     fits, failures = [], {}
     for done, name in enumerate(settings.model_names):
         progress("Fitting", done, len(settings.model_names))
         try:
-            fits.append(choose_model(name, Populations(data), replace(settings.of_models, model=name), given=()))
+            fits.append(choose_model(name, Populations(data), settings.of_models, given=()))
         except InputError as error:
             failures[name] = str(error)
     common = np.all([one.fit.reference.weights > 0 for one in fits if one.model.name in FAMILIES], axis=0)

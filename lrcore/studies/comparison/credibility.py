@@ -8,20 +8,17 @@ from lrcore.base.arrays import Floats
 from lrcore.base.cohort import FINAL_AGE
 from lrcore.data import Experience
 from lrcore.mortality.apc.assignments import YearWeights
+from lrcore.mortality.apc.fit import Fit
 from lrcore.mortality.apc.improvement import TOLERATED_GAP, Improvement, log_trend
 from lrcore.mortality.closure import closed
-from lrcore.mortality.life_table import closed_table
+from lrcore.mortality.life_table import AgeGroup, closed_table, life_table
 from lrcore.mortality.years import PANDEMIC
 
 # Improvement is measured over all the fitted years, and over so many of the latest.
 RECENT_YEARS = (20, 10)
 # Years by which a hard or a mild winter moves even a large nation's period expectancy.
 _PASSING_NOISE = 0.2
-
-
-def observed_rates(data: Experience) -> Floats:
-    """By year and age, with NaN where there is no figure."""
-    return np.divide(data.deaths, data.exposures, out=np.full(data.deaths.shape, np.nan), where=data.usable)
+_USUAL_AGE = 65
 
 
 def period_expectancies(age: int, rates: Floats) -> Floats:
@@ -62,7 +59,7 @@ class Evidence:
     pace_errors: Floats
     expectancy: ExpectancyRange | None
 
-    def objections(self, cohort_expectancy: float, improvement: Improvement) -> list[str]:
+    def objection(self, cohort_expectancy: float, improvement: Improvement) -> str:
         """Why such a projection is not credible, or nothing if it is."""
         found, limits = [], self.expectancy
         if limits and not limits.lowest <= cohort_expectancy <= limits.highest:
@@ -76,7 +73,7 @@ class Evidence:
                 f"improves by {implied[worst]:.1%} a year at age {improvement.ages.first + worst}, where the data "
                 f"showed {bound} {nearest[worst]:.1%}"
             )
-        return found
+        return f"It {', and '.join(found)}." if found else ""
 
 
 def evidence(data: Experience, age: int, year_weights: YearWeights) -> Evidence:
@@ -86,10 +83,10 @@ def evidence(data: Experience, age: int, year_weights: YearWeights) -> Evidence:
     last = years[weights > 0].max(initial=data.years.first)
     spans = (data.years.size, *RECENT_YEARS)
     paces = -np.expm1([log_trend(data, weights * (years > last - span)) for span in spans])
-    errors = _pace_errors(np.where(data.usable, data.deaths, 0.0) * weights[:, None])
+    errors = _pace_errors(data.counted[0] * weights[:, None])
 
     older = slice(age - data.ages.first, None)
-    rates = observed_rates(data)[:, older]
+    rates = data.rates[:, older]
     observed = period_expectancies(age, rates)
     complete = np.flatnonzero(np.isfinite(observed) & (weights > 0))
     if not complete.size:
@@ -124,3 +121,11 @@ def _standard_error(age: int, rates: Floats, deaths: Floats) -> float:
     """Of a period expectancy: each age's rate is moved in turn by its own Poisson error."""
     moved = rates + np.diag(rates / np.sqrt(np.maximum(deaths, 1)))
     return float(np.linalg.norm(period_expectancies(age, moved) - period_expectancies(age, rates[None])))
+
+
+def objection_to(fit: Fit) -> str:
+    """Why the fit's projection is not credible on its own data, or nothing if it is."""
+    model = fit.model.closed()
+    lives = AgeGroup(min(max(_USUAL_AGE, model.ages.first), model.ages.last))
+    expectancy = float(life_table(model, model.central(lives.horizon), lives).expectancies[0, 0])
+    return evidence(fit.reference.data, lives.age, model.settings.weights).objection(expectancy, fit.improvement)

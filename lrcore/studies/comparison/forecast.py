@@ -12,7 +12,7 @@ from lrcore.mortality.apc.improvement import HORIZON
 from lrcore.mortality.life_table import BASES, AgeGroup, Basis, LifeTable, life_table
 from lrcore.scenarios.scenarios import Futures
 from lrcore.studies.comparison.candidates import Comparison
-from lrcore.studies.comparison.credibility import observed_rates, period_expectancies
+from lrcore.studies.comparison.credibility import period_expectancies
 
 PERCENTILES = (0.005, 0.05, 0.25, 0.5, 0.75, 0.95, 0.995)
 
@@ -62,7 +62,7 @@ def forecast(comparison: Comparison, progress: Progress = silent) -> Forecast:
     def mortality(futures: Futures, x: int) -> Floats:
         return np.hstack([futures.death_probabilities(Cohort(x - t, t + 1, t), "reference") for t in range(HORIZON)])
 
-    rates = observed_rates(data)[:, age - data.ages.first :]
+    rates = data.rates[:, age - data.ages.first :]
     observed = -np.expm1(-rates)
     tables = {basis: [life_table(model, futures, AgeGroup(age, basis)) for futures in both] for basis in BASES.values()}
     return Forecast(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,11 +15,13 @@ from lrcore.mortality.fitted import Fitted
 from lrcore.mortality.readers import Populations
 from lrcore.mortality.years import FEWEST_BOOK_YEARS, FEWEST_REFERENCE_YEARS
 
+S = TypeVar("S", bound=MortalitySettings)
+
 YEARS_APART = 5
 _BOOK_WINDOW = 20
 
 
-def moved_back(settings: MortalitySettings, years: Span) -> MortalitySettings:
+def moved_back(settings: S, years: Span) -> S:
     """The settings for a fit to the earlier `years`. The trend window moves back too, so that the rule is the same."""
     assert settings.reference_years
     by, trend = settings.reference_years.last - years.last, settings.trend_years
@@ -74,7 +77,7 @@ class History:
         if self.book:
             book = self.book.select(ages, Span(max(date - _BOOK_WINDOW + 1, self.book.years.first, years.first), date))
         populations = Populations(self.reference.select(ages, years), book)
-        return choose_model(name, populations, replace(moved_back(self.settings, years), model=name), given=())
+        return choose_model(name, populations, moved_back(self.settings, years), given=())
 
     def for_dates(self, most: int) -> tuple["History", list[str]]:
         """The part that so many dates need, and warnings on its years before today's fit.

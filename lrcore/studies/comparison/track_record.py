@@ -152,8 +152,7 @@ def _too_short(history: History) -> str:
 
 def track_record(reference: Experience, book: Experience | None, settings: TrackRecordSettings) -> TrackRecord:
     """The record of any models that can be fitted. Data that allows none is refused."""
-    weighted = [year for year, _ in settings.weights.weights]
-    years = choose_years(reference, None, settings.reference_years, None, weighted)
+    years = choose_years(reference, None, settings.reference_years, None, settings.weights.years)
     own = replace(settings.narrowed(MortalitySettings), reference_years=years.reference)
     settings.weights.check_within(reference.years)
     if book:

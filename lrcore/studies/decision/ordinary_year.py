@@ -7,6 +7,7 @@ from lrcore.base.values import Span
 from lrcore.hedging.position import Position
 from lrcore.mortality.years import PANDEMIC
 from lrcore.studies.capital.assessment import one_year
+from lrcore.studies.comparison.history import moved_back
 from lrcore.studies.decision.other_models import MOST_SCENARIOS, with_contracts_of
 from lrcore.studies.decision.todays_curve import unhedged_study
 from lrcore.studies.setup import set_up
@@ -25,13 +26,10 @@ def ordinary_year(study: Study) -> Position | str | None:
     last = PANDEMIC.first - 1 if last in PANDEMIC.values else last
     if last == reference.last:
         return None
-    weights = settings.year_weights and settings.year_weights.up_to(last)
     try:
         earlier = replace(
-            settings,
-            reference_years=Span(reference.first, last),
+            moved_back(settings, Span(reference.first, last)),
             book_years=book and Span(book.first, last),
-            year_weights=weights,
             scenarios=min(settings.scenarios, MOST_SCENARIOS),
         )
         setup = with_contracts_of(study, set_up(study.setup.inputs.to_fit(), earlier))

@@ -12,6 +12,7 @@ from lrcore.mortality.apc.cautions import size_warnings
 from lrcore.mortality.apc.fit import Fit
 from lrcore.mortality.apc.specification import FAMILIES
 from lrcore.mortality.fitted import Fitted
+from lrcore.studies.comparison.credibility import objection_to
 from lrcore.studies.decision.todays_curve import unhedged_study
 from lrcore.studies.second_opinion import under_model
 from lrcore.studies.setup import Setup, set_up
@@ -78,4 +79,4 @@ def _objection(fitted: Fitted) -> str:
         return "Its book runs away from the reference."
     if size_warnings(fit.book.data):
         return "The book is too small for it, so it would take chance for basis risk."
-    return next(iter(fit.improvement.warnings(fit.model.name)), "")
+    return objection_to(fit)

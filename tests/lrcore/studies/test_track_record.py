@@ -147,11 +147,11 @@ def test_credible_expectancies_run_from_half_the_past_improvement_to_all_of_it()
         (expectancy(0), expectancy(0.01) - 0.2, expectancy(0.02) + 0.2)
     )
     usual = Improvement(AGES, found.paces[0], found.paces[0])
-    assert not found.objections(expectancy(0.015), usual)
-    assert "supports at most" in found.objections(expectancy(0.03), usual)[0]
-    assert "supports at least" in found.objections(expectancy(0.002), usual)[0]
+    assert not found.objection(expectancy(0.015), usual)
+    assert "supports at most" in found.objection(expectancy(0.03), usual)
+    assert "supports at least" in found.objection(expectancy(0.002), usual)
     odd = Improvement(AGES, found.paces[0], np.where(np.arange(30) == 20, -0.001, 0.02))
-    assert "at age 80, where the data showed at least 2.0%" in found.objections(expectancy(0.015), odd)[0]
+    assert "at age 80, where the data showed at least 2.0%" in found.objection(expectancy(0.015), odd)
 
 
 def test_chance_in_a_small_populations_improvement_is_no_objection_to_the_truth():
@@ -159,7 +159,7 @@ def test_chance_in_a_small_populations_improvement_is_no_objection_to_the_truth(
     deaths = np.random.default_rng(1).poisson(truth.deaths / 50_000)
     found = evidence(altered(truth, deaths, truth.exposures / 50_000), 65, YearWeights())
     assert abs(found.paces - 0.02).min(axis=0).max() > 0.02
-    assert not found.objections(found.expectancy.highest, Improvement(AGES, found.paces[0], np.full(30, 0.02)))
+    assert not found.objection(found.expectancy.highest, Improvement(AGES, found.paces[0], np.full(30, 0.02)))
 
 
 def test_worsening_mortality_makes_a_fall_in_expectancy_credible():

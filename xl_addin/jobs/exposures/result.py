@@ -75,7 +75,7 @@ class Investigation:
         """Each row of any assumptions, with its scaling and the one to enter."""
         if not (self.assumptions and self.scalings):
             return []
-        rows, factor = {one.number: one.row for one in self.assumptions.rows}, self.scalings.rows[0].scaling
+        rows, factor = self.assumptions.as_given, self.scalings.rows[0].scaling
         return [(row.lives, row.scaling, row.scaling * factor) for row in rows.values()]
 
     def totals(self) -> list[tuple[str, float, float, float, float]]:

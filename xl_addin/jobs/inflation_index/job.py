@@ -58,10 +58,7 @@ def _figures(study: InflationIndex) -> dict[str, Any]:
         "mortality_share": study.mortality_share(lives),
         "rates_certain": _comparison_figures(study.rates_certain),
         "rate_correlations": [] if correlations is None else correlations.tolist(),
-        "rate_volatilities": {
-            name: {key: None if math.isnan(value) else value for key, value in one._asdict().items()}
-            for name, one in study.rate_volatilities.items()
-        },
+        "rate_volatilities": {name: one._asdict() for name, one in study.rate_volatilities.items()},
     }
 
 

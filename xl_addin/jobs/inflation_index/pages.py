@@ -38,10 +38,7 @@ def pages(study: InflationIndex) -> list[Page]:
 def _summary(study: InflationIndex) -> Page:
     page, lives = Page("Summary", widths=(28, 17, 17, 17, 17)), study.settings.lives
     hedges = study.as_given.by_size[lives]
-    page.title(TITLE, basis(study))
-    page.paragraph(answer(study), styles.ANSWER)
-    page.paragraph(explanation(study))
-    page.warnings(study.warnings)
+    page.opening(TITLE, basis(study), f"{answer(study)}\n{explanation(study)}", study.warnings)
     place = page.reserve()
     page.heading("The book", f"Pensions of 1 a year in today's money, to age {study.observations.ages.last + 1}.")
     page.facts(

@@ -41,9 +41,7 @@ def pages(study: MultiCountry) -> list[Page]:
 
 def _summary(study: MultiCountry, comparison: Chart) -> Page:
     page, book = Page("Summary", widths=(22, 14, 14, 15, 14, 18)), study.book
-    page.title(TITLE, basis(study))
-    page.paragraph(answer(study), styles.ANSWER)
-    page.warnings(study.warnings)
+    page.opening(TITLE, basis(study), answer(study), study.warnings)
     page.chart(comparison, page.reserve(_SQUARE_ROWS))
     note = f"The closer a region keeps to the dashed line, the better the hedge. {_READING}"
     if len(study.leaders) > 1:

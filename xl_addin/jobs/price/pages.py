@@ -39,9 +39,7 @@ def pages(result: Pricing) -> list[Page]:
 
 def _summary(result: Pricing, densities: Page) -> Page:
     page = Page("Summary")
-    page.title(TITLE, result.basis())
-    page.paragraph(result.answer(), styles.ANSWER)
-    page.warnings(result.warnings)
+    page.opening(TITLE, result.basis(), result.answer(), result.warnings)
     place = page.reserve()
     page.heading("Prices per policy", result.strike_note())
     price = {name: row["price"] for name, row in result.prices.items()}

@@ -47,8 +47,7 @@ def _summary(report: Report, chart: Chart) -> Page:
         page.heading("Life expectancies", "In years, on a pensioner's mortality, with the improvements to come.")
         page.table(report.expectancy_headings, report.expectancies, [styles.LABEL, _YEARS])
     page.heading("Mortality", "For each life and age, the first of these that matches and has that age holds.")
-    rows_of_basis = {one.number: one.row for one in report.value.kinds.assumptions.rows}.values()
-    page.remarks((row.lives, f"{described(row)}.") for row in rows_of_basis)
+    page.remarks((row.lives, f"{described(row)}.") for row in report.value.kinds.assumptions.as_given.values())
     page.chart(chart)
     return page
 

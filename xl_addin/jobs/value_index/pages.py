@@ -34,9 +34,7 @@ def _table(page: Page, rows: Sequence[Sequence[Any]], looks: Sequence[Style]) ->
 
 def _summary(result: ValueIndex) -> Page:
     page = Page("Summary", widths=(24, *[15] * 5))
-    page.title(TITLE, result.basis())
-    page.paragraph(result.answer(), styles.ANSWER)
-    page.warnings(result.warnings)
+    page.opening(TITLE, result.basis(), result.answer(), result.warnings)
     place = page.reserve()
     page.heading("The index", "The best-estimate value of 1 a year in arrears.")
     rows = [[result.index_label(age), value] for age, value in result.index.items()]
