@@ -8,12 +8,14 @@ from lrcore.cashflows.members.liability import Scheme
 from lrcore.cashflows.settings import BucketSettings
 from lrcore.data import Table
 from lrcore.data.members import read_members
+from lrcore.mortality.adaptive.priors import SEXES_REFERENCE
 from lrcore.mortality.catalogue import read_model
 from lrcore.rates.curves import FlatRate
 from lrcore.scenarios.scenarios import World
-from tests.flow.conformance import MEMBERS, QUICK, block, pairs, run_job, scheme
-from xl_addin.udfs import LR_CAPITAL, LR_MEMBER_VALUES, LR_SCHEME, LR_SWEEP
+from tests.flow.conformance import FEW, MEMBERS, QUICK, block, pairs, run_job, scheme
+from xl_addin.udfs import LR_CAPITAL, LR_MEMBER_VALUES, LR_SCHEME, LR_SWEEP, LR_VALUE
 from xl_addin.udfs.examples import example_range
+from xl_addin.udfs.members import LR_SCHEME_SCENARIOS
 
 # Paid yearly in arrears, these are a plan of 40 lives aged 70 with a pension of 1,000.
 ALIKE = [["sex", "age", "pension", "frequency"], *[["M", 70, 1000, 1]] * 40]
@@ -102,3 +104,18 @@ def test_a_sex_or_a_second_liability_that_cannot_be_used_is_refused(members, pla
     data = {"reference": example_range("reference_by_sex" if members else "reference"), "members": members}
     with pytest.raises(InputError, match=words):
         run_job("capital", {"model": "M7"}, **data, plan=plan, instruments=[["type", "sex"], ["swap", sex]])
+
+
+def test_capital_and_sweep_in_cells_take_the_assumptions_of_a_valuation():
+    reference, own, settings = example_range("reference_by_sex"), example_range("assumptions"), pairs(**FEW)
+    best = dict(LR_VALUE(MEMBERS, own, "1%"))["best estimate"]
+    capital = {row[0]: row[1] for row in LR_CAPITAL("Adaptive", None, None, settings, reference, None, MEMBERS, own)}
+    _, base, *_ = LR_SWEEP(reference, None, [["level"], ["90%"]], settings, members=MEMBERS, assumptions=own)
+    assert [capital["Best estimate"], base[1]] == pytest.approx([best, best], rel=1e-12)
+
+
+def test_under_adaptive_a_schemes_male_and_female_swaps_move_together_as_the_prior_says():
+    swaps = [["type", "sex", "age", "term"], *(["swap", sex, 65, 20] for sex in "MF")]
+    settings = pairs(scenarios=1000, model="Adaptive", objective="sd")
+    values = np.array(LR_SCHEME_SCENARIOS(MEMBERS, example_range("reference_by_sex"), None, settings, swaps))
+    assert np.corrcoef(values[:, 1], values[:, 2])[0, 1] == pytest.approx(SEXES_REFERENCE, abs=0.05)

@@ -89,6 +89,7 @@ def LR_SWEEP(
     instruments: Instruments = None,
     parameters: Parameters = None,
     members: MembersInstead = None,
+    assumptions: Annotated[Table | None, table("The members' own mortality, as LR_ASSUMPTIONS spills it.")] = None,
 ) -> list[list[Any]]:
     """The study's best estimate and risk reductions for the base settings and for each case of a grid.
 
@@ -104,6 +105,7 @@ def LR_SWEEP(
         instruments=instruments,
         parameters=parameters,
         members=members,
+        assumptions=assumptions,
     )
     rows: list[list[Any]] = [
         ["Case", "Best estimate", "Value-at-risk", "Expected shortfall", "SD", "Variance", "Remarks"]

@@ -9,6 +9,7 @@ from lrcore.studies.settings import PlanOrSchemeSettings
 from lrcore.studies.study import study_of
 from xl_addin.cells import Rows
 from xl_addin.udfs.arguments import SettingPairs, cells
+from xl_addin.udfs.assumptions import AnyAssumptions
 from xl_addin.udfs.declaration import worksheet_function
 from xl_addin.udfs.example_data import example_warnings
 from xl_addin.udfs.results import blank_for_nan, with_notes, with_warnings
@@ -32,15 +33,16 @@ def LR_CAPITAL(
     reference: Reference = None,
     book: Book = None,
     members: MembersInstead = None,
+    assumptions: AnyAssumptions = None,
 ) -> list[list[object]]:
     """Spills the Solvency II longevity shock and the one-year value-at-risk, before and after the hedge.
 
     It takes the arguments of LR_SIMULATE, or members in place of a plan. The shock takes any model; the one-year
-    figure refits it, and so needs an age-period-cohort model and its data. The notionals are chosen as a study chooses
+    figure needs Adaptive, or an age-period-cohort model and its data. The notionals are chosen as a study chooses
     them; to fix one, give its row equal lower and upper bounds.
     """
     inputs, chosen = inputs_and_settings(PlanOrSchemeSettings, model, settings, reference, book)
-    inputs = replace(inputs, plan=plan, instruments=instruments, members=members)
+    inputs = replace(inputs, plan=plan, instruments=instruments, members=members, assumptions=assumptions)
     capital = assess_capital(study_of(inputs, chosen.for_liability(bool(members))))
     study = capital.study
     rows: list[list[object]] = [["Total" if members else "Per life", *FIGURE_HEADINGS]]

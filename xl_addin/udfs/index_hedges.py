@@ -64,8 +64,9 @@ def LR_INDEX_PATHS(
 ) -> Floats:
     """The value index per survivor at the end of each future year: a row per scenario and a column per year.
 
-    The model is joint-affine or an age-period-cohort one, simulated without parameter error. Real rates give the
-    inflation-linked index. The settings are max age, scenarios and seed; calls with one seed share their scenarios.
+    The model is Adaptive, or else joint-affine or an age-period-cohort one, which have no parameter error here. Real
+    rates give the inflation-linked index. The settings are max age, scenarios and seed; calls with one seed share
+    their scenarios.
     """
     chosen = IndexPathSettings.from_pairs(settings)
     mortality, term = _simulate(model, age, chosen, population)

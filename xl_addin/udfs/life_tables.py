@@ -146,8 +146,8 @@ def LR_EXPECTANCY(
 ) -> Floats:
     """The complete expectation of life, on a cohort or a period basis, with mortality closed to age 120.
 
-    Percentiles are of the expectancy over simulated futures, not of one person's lifetime. They take the model's
-    parameters as known; the job compare adds parameter error.
+    Percentiles are of the expectancy over simulated futures, not of one person's lifetime. Except under Adaptive,
+    they take the model's parameters as known; the job compare adds parameter error.
     """
 
     @functools.cache

@@ -49,7 +49,9 @@ ModelOrAssumptions = Annotated[
     ),
 ]
 Reference = Annotated[Table, table("National data, with the headings year, age, sex, deaths and exposure.")]
-Book = Annotated[Table | None, table("The scheme's own data. Without it, demographic basis risk is left out.")]
+Book = Annotated[
+    Table | None, table("The scheme's own data. Without it, only Adaptive allows for demographic basis risk.")
+]
 Instruments = Annotated[
     Rows | None, cells("A contract to a row, under the headings type, sex, age and term. Default: a swap to a bucket.")
 ]

@@ -26,6 +26,7 @@ from lrcore.studies.decision.settings import DecisionSettings
 from lrcore.studies.decision.todays_curve import unhedged_study
 from lrcore.studies.setup import Inputs, set_up
 from lrcore.studies.study import study_of
+from xl_addin.jobs.decide.wording import money
 from xl_addin.jobs.mortality_inputs import simulated_by_sex
 
 SPREAD = ["type", "term", "attachment", "exhaustion"]
@@ -232,3 +233,10 @@ def test_a_book_that_ends_early_raises_the_coming_years_capital_and_not_every_ye
     late, level = decide(inputs, settings), decide(inputs, replace(settings, reference_years="1980-2010"))
     assert late.options[1].one_year_capital > 1.15 * level.options[1].one_year_capital
     assert late.options[1].risk_margin == pytest.approx(level.options[1].risk_margin, rel=0.07)
+
+
+@pytest.mark.parametrize(
+    ("amount", "words"), [(999_700_000, "1 billion"), (999_700, "1 million"), (12_345_678, "12.3 million"), (-0.2, "0")]
+)
+def test_money_is_rounded_before_its_unit_is_chosen(amount, words):
+    assert money(amount) == words

@@ -40,10 +40,11 @@ def money(amount: float | None) -> str:
     """To three figures, which is all that the scenarios support."""
     if amount is None or math.isnan(amount):
         return "n/a"
-    for size, word in ((1e9, " billion"), (1e6, " million")):
-        if abs(amount) >= size:
-            return f"{amount / size:.3g}{word}"
-    return f"{float(f'{round(amount):.3g}'):z,.0f}"
+    rounded = float(f"{round(amount):.3g}")
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(rounded) >= size:
+            return f"{rounded / size:,g} {word}"
+    return f"{rounded:z,.0f}"
 
 
 def odds(level: float) -> str:

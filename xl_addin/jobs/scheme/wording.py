@@ -16,11 +16,12 @@ METHOD = (
     "Goderniaux (2005), for the swaps' indexes too.",
     "Survival is interpolated linearly between whole ages, and discounted survival linearly within each year. Pensions "
     "rise on each anniversary of the valuation date, by their expected increase or revaluation. A spouse's pension "
-    "starts on the member's death, before retirement or after. Spouses have the mortality of members of their sex.",
+    "starts on the member's death, before retirement or after.",
     f"The {DRAWN_MEMBERS} largest pensions are simulated life by life. The others have their exact expected payments "
     "in each scenario, and a normal sampling error with the covariance that their amounts give on the central "
     "projection.",
-    "Mortality does not depend on the size of a pension, and a couple's deaths are independent given the scenario. "
+    "Unless assumptions say otherwise, spouses have the mortality of members of their sex, and mortality does not "
+    "depend on the size of a pension. A couple's deaths are independent given the scenario. "
     "Contracts carry no risk premium, and no notional is negative unless its lower bound allows it. Standard errors "
     "cover Monte Carlo error only.",
     ADAPTIVE_METHOD,
