@@ -9,7 +9,7 @@ import hashlib
 import json
 import re
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any
@@ -28,7 +28,7 @@ _PREFIX = "longevity record 1:"
 _CELL_LENGTH = 30_000
 # Asking whether a value is Real is slow, so the usual types come first.
 _NUMBER = (float, int, Real)
-_LITERAL = re.compile(r"(?<![\w$.])\d*\.?\d+(?:E[+-]?\d+)?")
+_LITERAL = re.compile(r"(?=[\d.])(?<![\w$.])\d*\.?\d+(?:E[+-]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -113,12 +113,14 @@ def input_marks(rows: Cells) -> Marks:
 def result_marks(page: Page) -> Marks:
     """A result sheet's marks. A figure has no checksum, as another machine may differ in its last digits."""
 
-    def mark(value: Any, style: styles.Style) -> str:
+    def marks(values: Sequence[Any], style: styles.Style) -> list[str]:
         if style.fill == styles.INPUT.fill:
-            return READERS_INPUT
-        return FIGURE if is_figure(value) and not page.is_record else checksum(value)
+            return [READERS_INPUT] * len(values)
+        if page.is_record:
+            return list(map(checksum, values))
+        return [FIGURE if (type(one) is float and one == one) or is_figure(one) else checksum(one) for one in values]
 
-    return [",".join(row) for row in _grid(((r, c, mark(value, style)) for r, c, value, style in page.cells()), "")]
+    return [",".join(row) for row in _grid(page, marks, "")]
 
 
 def page_figures(page: Page) -> list[float]:
@@ -131,14 +133,17 @@ def page_figures(page: Page) -> list[float]:
 
 
 def page_rows(page: Page) -> Cells:
-    return _grid(((row, column, value) for row, column, value, _ in page.cells()), None)
+    return _grid(page, lambda values, _: values, None)
 
 
-def _grid(cells: Iterable[tuple[int, int, Any]], blank: Any) -> list[list[Any]]:
+def _grid(page: Page, of_column: Callable[[Sequence[Any], styles.Style], Sequence[Any]], blank: Any) -> list[list[Any]]:
+    """The page's rows, with what `of_column` makes of each block's columns."""
     rows: list[list[Any]] = []
-    for row, column, value in cells:
-        while len(rows) <= row:
-            rows.append([])
-        rows[row] += [blank] * (column + 1 - len(rows[row]))
-        rows[row][column] = value
+    for block in (block for block in page.blocks if len(block.values)):
+        columns = map(of_column, zip(*block.values, strict=True), block.styles)
+        top, left = block.area.top, block.area.left
+        rows += [[] for _ in range(top + len(block.values) - len(rows))]
+        for row, cells in zip(rows[top : top + len(block.values)], zip(*columns, strict=True), strict=True):
+            row += [blank] * (left - len(row))
+            row[left : left + len(cells)] = cells
     return rows

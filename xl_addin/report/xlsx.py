@@ -13,6 +13,7 @@ from xl_addin.files import replacing
 from xl_addin.formulas.areas import Area
 from xl_addin.formulas.grammar import sheet_prefix
 from xl_addin.report import printing, styles
+from xl_addin.report.long_tables import Sheet, is_plain
 from xl_addin.report.page import CHART_NAME, OWNER_NAME, ROW_POINTS, Axis, Block, Chart, Formula, Page, Validation
 from xl_addin.report.styles import Style
 
@@ -32,21 +33,27 @@ def workbook_content(pages: Sequence[Page]) -> bytes:
         book.set_size(2200, 1500)
         book.set_tab_ratio(80)
         formats = functools.cache(lambda style: book.add_format(_format(style)))
+        charted = {one.y.sheet for page in pages for _, chart in page.charts for one in chart.series}
         for page in pages:
-            _write_page(book, page, formats)
+            _write_page(book, page, formats, page.name in charted)
         book.close()
         return file.getvalue()
 
 
-def _write_page(book: Any, page: Page, formats: Callable[[Style], Any]) -> None:
-    sheet = book.add_worksheet(page.name)
+def _write_page(book: Any, page: Page, formats: Callable[[Style], Any], is_charted: bool) -> None:
+    sheet = book.add_worksheet(page.name, Sheet)
     sheet.hide_gridlines(2)
     for column, width in enumerate(page.widths):
         sheet.set_column(column, column, width)
     for row, height in page.heights.items():
         sheet.set_row(row, height)
     for block in page.blocks:
-        _write_block(sheet, block, [formats(style) for style in block.styles])
+        looks = [formats(style) for style in block.styles]
+        # A chart keeps a copy of its figures, which XlsxWriter takes from the cells that it wrote itself.
+        if not is_charted and _ends_the_sheet(page, block) and is_plain(block):
+            sheet.end_with(block, looks)
+        else:
+            _write_block(sheet, block, looks)
     for area, chart in page.charts:
         for row in range(area.top, area.top + area.height):
             sheet.set_row(row, ROW_POINTS)
@@ -68,6 +75,15 @@ def _write_page(book: Any, page: Page, formats: Callable[[Style], Any]) -> None:
         book.define_name(sheet_prefix(page.name) + OWNER_NAME, page.owner_mark)
         book.defined_names[-1][-1] = True  # Hidden, which XlsxWriter has no option for.
     _set_up_printing(sheet, page)
+
+
+def _ends_the_sheet(page: Page, block: Block) -> bool:
+    """Whether it is the body of the long table, with nothing beside or below it and no row of another height."""
+    top = block.area.top
+    if page.heading_row != top - 1:
+        return False
+    others = [*(one.area for one in page.blocks if one is not block), *(area for area, _ in page.charts)]
+    return all(area.top + area.height <= top for area in others) and all(row < top for row in page.heights)
 
 
 def _write_block(sheet: Any, block: Block, formats: list[Any]) -> None:
