@@ -5,8 +5,8 @@ from functools import partial
 from benchmarks.common import best_time, verdict
 from lrcore.data.simulated.experience import simulated_experience
 from lrcore.mortality.apc.fit import fit
-from lrcore.mortality.compiling import compile_kernels
 from lrcore.studies.capital.assessment import assess_capital
+from lrcore.studies.compiling import compile_kernels
 from lrcore.studies.settings import Settings
 from lrcore.studies.study import Study, run_study
 

@@ -25,3 +25,8 @@ def laid_on(values: Floats, own: tuple[Span, Span], wanted: tuple[Span, Span]) -
 def sums_by(places: Integers, values: Floats, size: int) -> Floats:
     """The sum of the values at each of `size` places."""
     return np.bincount(places, values, size).astype(np.float64)
+
+
+def scenario_last(array: Floats) -> Floats:
+    """As kernels take it: with its first axis last, so that their loops run along the scenarios."""
+    return np.require(array.transpose(*range(1, array.ndim), 0), np.float64, ["C", "W"])

@@ -1,11 +1,11 @@
-"""Bounded least squares from several fixed starts, so that a fit needs no seed."""
+"""Least squares: bounded and from several fixed starts, so that a fit needs no seed; and sparse normal equations."""
 
 from collections.abc import Callable, Iterable
 
 import numpy as np
 import scipy
 
-from lrcore.base.arrays import Flags, Floats
+from lrcore.base.arrays import Flags, Floats, Integers
 from lrcore.base.errors import FitError
 from lrcore.base.parallel import use_one_blas_thread
 
@@ -78,3 +78,13 @@ def _curvature(residuals: Callable[[Floats], Floats], point: Floats, free: Flags
         bends[i, i:] = bends[i:, i] = (above + below - 2 * here) @ here / _WIDE_STEP**2
     own, jacobian = np.diag(bends) / 4, _jacobian(residuals, point, _STEP)[:, free]
     return jacobian.T @ jacobian + (bends - own - own[:, None]) / 2
+
+
+def normal_equations(
+    index: Integers, value: Floats, size: int, weights: Floats, scores: Floats
+) -> tuple[Floats, Floats]:
+    """J'WJ and J's, where each cell's row of J has a few `value`s, in the columns `index`: both are (term, cell)."""
+    pairs = (index[:, None] * size + index).ravel()
+    matrix = np.bincount(pairs, (value[:, None] * (value * weights.ravel())).ravel(), size * size)
+    vector = np.bincount(index.ravel(), (value * scores.ravel()).ravel(), size)
+    return matrix.reshape(size, size).astype(np.float64), vector.astype(np.float64)

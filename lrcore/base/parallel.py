@@ -42,7 +42,6 @@ def use_one_blas_thread() -> None:
     That is faster on matrices this small, and keeps the last digit from depending on the cores. The limit is the whole
     process's, so it is never lifted: another thread may be relying on it.
     """
-    # The limit reaches only the libraries that are loaded, and SciPy loads a copy of its own on first use.
-    import scipy.linalg  # noqa: F401
-
+    # The limit reaches only the libraries that are loaded. SciPy loads a copy of its own on first use, and reads this.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     threadpool_limits(limits=1, user_api="blas")

@@ -28,8 +28,7 @@ def stream(seed: int, purpose: str, *place: int) -> np.random.Generator:
 
 def normals(seed: int, purpose: str, batch: int, steps: int, factors: int) -> Floats:
     """Standard normals (scenario, step, factor), drawn step by step so that a longer horizon only adds."""
-    draws = stream(seed, purpose, batch).standard_normal((steps, BATCH, factors))
-    return np.ascontiguousarray(draws.swapaxes(0, 1))
+    return stream(seed, purpose, batch).standard_normal((steps, BATCH, factors)).swapaxes(0, 1)
 
 
 # Stands in for `normals`, so that one model's shocks can follow another's.

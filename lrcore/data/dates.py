@@ -1,5 +1,6 @@
 """Columns of dates. Day-first or month-first is settled once, from all the values, and never guessed."""
 
+import functools
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -19,6 +20,8 @@ EXCEL_EPOCH, _EXCEL_DAYS = date(1899, 12, 30), range(61, 110_000)
 _YEAR_FIRST = "Write dates with the full year first, as in 1955-03-31."
 
 
+# A column of dates is looked over several times.
+@functools.lru_cache(maxsize=2**15, typed=True)
 def date_parts(cell: object) -> tuple[str, ...]:
     """The three parts of what may be a date, as written; or none."""
     text = _TIME.sub("", text_of(cell)).casefold()

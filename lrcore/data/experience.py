@@ -1,5 +1,6 @@
 """Deaths and central exposures of one population, by year and age."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -68,6 +69,13 @@ class Experience:
     def rates(self) -> Floats:
         """The crude central death rates, with NaN in the cells that are not usable."""
         return np.divide(self.deaths, self.exposures, out=np.full(self.deaths.shape, np.nan), where=self.usable)
+
+    @property
+    def content(self) -> Hashable:
+        """Equal for data that has the same figures and warnings, from the same places."""
+        figures = self.years, self.ages, self.deaths.tobytes(), self.exposures.tobytes()
+        places = [None if grid is None else grid.tobytes() for grid in (self.origins, self.open_cells)]
+        return figures, *places, self.name, self.source, self.origin_source, self.warnings, self.reading_warnings
 
     def select(self, ages: Span, years: Span) -> "Experience":
         """The part that a model is fitted to, with a warning that counts its unusable cells."""

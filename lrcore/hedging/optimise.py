@@ -84,7 +84,9 @@ def _optimise(liability: Floats, instruments: Floats, bounds: Bounds, objective:
     if ((notionals < bounds.lower) | (notionals > bounds.upper)).any():
         design = sizes[kept, None] * right[kept]
         limits = bounds.lower, bounds.upper
-        notionals = scipy.optimize.lsq_linear(design, exposure, limits, "bvls", tol=1e-14, max_iter=1000).x
+        found = scipy.optimize.lsq_linear(design, exposure, limits, "bvls", tol=1e-14, max_iter=1000)
+        # Exactly on its bound, or rounding could leave a trace of a contract that is not held.
+        notionals = np.select([found.active_mask < 0, found.active_mask > 0], limits, found.x)
     if objective not in TAIL_MEASURES or (liability - instruments @ notionals).std() < 1e-9:
         return notionals
     bounded = np.isfinite(bounds.lower).any() or np.isfinite(bounds.upper).any()

@@ -1,5 +1,6 @@
 """Every mortality model by name."""
 
+import functools
 from collections.abc import Sequence
 
 from lrcore.base.blocks import Block
@@ -64,3 +65,7 @@ def read_model(rows: Sequence[Sequence[object]]) -> MortalityModel:
     model = choice(block.value("model"), KINDS, "mortality model").read(block)
     block.finish()
     return model
+
+
+# A column of formulas on one block then parses it once, and runs on it can share their scenarios.
+cached_model = functools.lru_cache(maxsize=64)(read_model)

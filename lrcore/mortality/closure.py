@@ -12,16 +12,20 @@ YOUNGEST_CLOSURE = 85
 _LIMIT_AGE = 130
 
 
-def closed(probabilities: Floats, ages: Integers, last_age: int) -> Floats:
-    """q at `ages`, where those above `last_age` come in holding the same year's q at `last_age`.
+def closure_powers(ages: Integers, last_age: int) -> Floats:
+    """The powers of the same year's q at `last_age` that give q at older `ages`; 1 at the others.
 
     ln q is proportional to (130 - age)^2, the curve of Denuit and Goderniaux (2005), through that value.
     Nobody outlives the year of age 120.
     """
-    beyond = ages > last_age
-    result = probabilities.copy()
-    result[..., beyond] **= ((_LIMIT_AGE - ages[beyond]) / max(_LIMIT_AGE - last_age, 1)) ** 2
-    result[..., ages >= FINAL_AGE] = 1.0
+    beyond = ((_LIMIT_AGE - ages) / max(_LIMIT_AGE - last_age, 1)) ** 2
+    return np.where(ages >= FINAL_AGE, 0.0, np.where(ages > last_age, beyond, 1.0))
+
+
+def closed(probabilities: Floats, ages: Integers, last_age: int) -> Floats:
+    """q at `ages`, where those above `last_age` come in holding the same year's q at `last_age`."""
+    powers, result = closure_powers(ages, last_age), probabilities.copy()
+    result[..., powers != 1] **= powers[powers != 1]
     return result
 
 

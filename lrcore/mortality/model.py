@@ -1,7 +1,7 @@
 """What every mortality model offers, whether discrete or continuous."""
 
 import math
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -44,9 +44,14 @@ class MortalityModel(Protocol):
         """The model extended to age 120, or itself if it cannot be or needs no extending."""
 
 
+@runtime_checkable
+class _Projecting(Protocol):
+    def central(self, horizon: int) -> Futures: ...
+
+
 def central(model: MortalityModel, horizon: int) -> Futures:
-    """The central projection."""
-    return model.scenarios(horizon, 1, 1).central
+    """The central projection, without simulating anything if the model can give it alone."""
+    return model.central(horizon) if isinstance(model, _Projecting) else model.scenarios(horizon, 1, 0).central
 
 
 def own_population(model: MortalityModel) -> Population:

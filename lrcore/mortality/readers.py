@@ -10,6 +10,7 @@ from lrcore.base.cohort import Population
 from lrcore.base.errors import InputError
 from lrcore.data import Experience, read_experience
 from lrcore.data.experience import UNNAMED
+from lrcore.data.experience_tables.populations import AbsentSexError
 from lrcore.data.source import Input, Source
 from lrcore.data.table import Table
 
@@ -34,6 +35,7 @@ class Populations:
     def __init__(self, reference: Sources | Experience | None = None, book: Sources | Books | None = None) -> None:
         self._reference, self._book = _listed(reference, "Reference data"), _listed(book, "Book data")
         self.read: dict[tuple[Population, str | None, str | None], Experience] = {}
+        self._absent: dict[tuple[Population, str | None, str | None], str] = {}
         # The latest fits, by their settings.
         self.fits: dict[object, Any] = {}
 
@@ -71,10 +73,17 @@ class Populations:
     def _one(self, population: Population, given: list[Any], sex: str | None, group: str | None) -> Experience:
         if isinstance(given[0], Experience):
             return given[0]
-        if (population, sex, group) not in self.read:
-            data = read_reference(given, sex) if population == "reference" else read_book(given, sex, group)
-            self.read[population, sex, group] = data
-        return self.read[population, sex, group]
+        if (key := (population, sex, group)) in self._absent:
+            raise AbsentSexError(self._absent[key])
+        if key not in self.read:
+            try:
+                self.read[key] = (
+                    read_reference(given, sex) if population == "reference" else read_book(given, sex, group)
+                )
+            except AbsentSexError as error:
+                self._absent[key] = str(error)
+                raise
+        return self.read[key]
 
 
 def _listed(given: object, name: str) -> list[Any]:

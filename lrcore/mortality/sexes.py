@@ -1,14 +1,15 @@
 """The mortality of a study: a model for each sex, and their scenarios as one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from lrcore.base.errors import InputError, located
+from lrcore.base.memory import Memory, is_remembering
 from lrcore.base.progress import Progress, silent
 from lrcore.data.experience import Experience
 from lrcore.data.experience_tables.populations import AbsentSexError
@@ -26,18 +27,31 @@ from lrcore.scenarios.views import BySex, Viewpoint
 _USUAL_LAG = 2
 
 
+class Runs(dict[str, Scenarios]):
+    """Each sex's scenarios for so many `years`. `joined` keeps them as one, under each view that a study has taken."""
+
+    def __init__(self, years: int) -> None:
+        self.years, self.joined = years, dict[Hashable, Scenarios]()
+
+
+# Room for the scenarios of two usual studies, or of a decision with all its models.
+_SIMULATIONS = Memory[Runs](30_000, lambda runs: next(iter(runs.values())).count)
+
+
 @dataclass(frozen=True, eq=False)
 class Sexes:
     """The first of `fits` leads, and the second's shocks follow it. A study with no sexes has the empty name.
 
     `views` say how each model serves the study. `as_fitted` has the models before `with_level_known` changed them.
     `scaling_error` is the standard deviation of the log of the book's level, beside all that the models draw.
+    `origin` is all that decides the models, so those with an equal one have the same scenarios.
     """
 
     fits: Mapping[str, Fitted]
     views: Mapping[str, Viewpoint]
     as_fitted: "Sexes | None" = None
     scaling_error: float = 0.0
+    origin: Hashable = field(default_factory=object)
 
     @classmethod
     def one(cls, fitted: Fitted) -> "Sexes":
@@ -75,26 +89,40 @@ class Sexes:
     def with_level_known(self) -> "Sexes":
         """For a scheme whose assumptions state the level of its mortality, which a model must not doubt again."""
         known = {sex: one.with_level_known(one) for sex, one in self.fits.items() if one.with_level_known}
-        return Sexes({**self.fits, **known}, self.views, self) if known else self
+        return Sexes({**self.fits, **known}, self.views, self, origin=(self.origin, "level known")) if known else self
 
     def central(self, horizon: int) -> Futures:
         own = {sex: central(fitted.model, horizon + self.elapsed) for sex, fitted in self.fits.items()}
         return BySex({sex: self.views[sex].around(one, one) for sex, one in own.items()})
 
-    def simulate(self, years: int, settings: SimulationSettings, progress: Progress = silent) -> dict[str, Scenarios]:
-        """Each sex's scenarios, for `years` from the start of its own projection.
+    def simulate(self, years: int, settings: SimulationSettings, progress: Progress = silent) -> Runs:
+        """Each sex's scenarios, for at least `years` from the start of its own projection.
 
         A model that cannot tie one sex to the other gives both the same shocks.
         """
-        runs: dict[str, Scenarios] = {}
-        for sex, fitted in self.fits.items():
-            simulating = self._follower if runs and self._follower else fitted
-            with of_sex(sex):
-                runs[sex] = simulating.scenarios(years, settings, progress)
-        return runs
 
-    def together(self, runs: Mapping[str, Scenarios]) -> Scenarios:
+        def simulated() -> Runs:
+            model = self.leader.model
+            # Further years change none of the earlier ones, and spare a new run when a longer contract is tried.
+            ahead = self.elapsed + int(model.max_age) - model.ages.first if model.ages and is_remembering() else 0
+            runs = Runs(max(years, ahead))
+            for sex, fitted in self.fits.items():
+                simulating = self._follower if runs and self._follower else fitted
+                with of_sex(sex):
+                    runs[sex] = simulating.scenarios(runs.years, settings, progress)
+            return runs
+
+        key = self.origin, settings.narrowed(SimulationSettings)
+        return _SIMULATIONS.recalled(key, simulated, lambda runs: runs.years >= years)
+
+    def together(self, runs: Runs) -> Scenarios:
         """The sexes' scenarios as one, from the study's valuation date."""
+        # The same object each time, so that what has been worked out on it can be found again.
+        if (view := (*self.views.values(), self.scaling_error)) not in runs.joined:
+            runs.joined[view] = self._joined(runs)
+        return runs.joined[view]
+
+    def _joined(self, runs: Runs) -> Scenarios:
         first = next(iter(runs.values()))
         simulated: Futures = self.viewed({sex: run.simulated for sex, run in runs.items()}, runs)
         if self.scaling_error:

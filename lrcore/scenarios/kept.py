@@ -7,15 +7,18 @@ from lrcore.base.arrays import Floats
 from lrcore.scenarios.scenarios import Futures
 
 # By identity, as futures need not be hashable. An owner is kept too, so that no other object can come to have its own.
-_KEPT: dict[int, dict[tuple[int, str], tuple[object, Floats]]] = {}
+_KEPT: dict[int, dict[tuple[int, str], tuple[object, object, Floats]]] = {}
 
 
-def kept(futures: Futures, owner: object, name: str, work: Callable[[], Floats]) -> Floats:
-    """The result of `work`, which must depend on nothing but the first three arguments, and must not be changed."""
+def kept(futures: Futures, owner: object, name: str, work: Callable[[], Floats], version: object = None) -> Floats:
+    """The result of `work`, which must depend on nothing but the other arguments, and must not be changed.
+
+    Only the latest `version` is kept.
+    """
     if id(futures) not in _KEPT:
         _KEPT[id(futures)] = {}
         weakref.finalize(futures, _KEPT.pop, id(futures), None)
     known, key = _KEPT[id(futures)], (id(owner), name)
-    if key not in known:
-        known[key] = owner, work()
-    return known[key][1]
+    if key not in known or known[key][1] != version:
+        known[key] = owner, version, work()
+    return known[key][2]

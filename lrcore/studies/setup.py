@@ -1,12 +1,13 @@
 """From a user's inputs and settings to a model and a portfolio: all that a study needs before it simulates."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from lrcore.base.cohort import FINAL_AGE, Cohort
 from lrcore.base.declaration import no_effect
 from lrcore.base.errors import InputError, keeping, located
+from lrcore.base.memory import Memory, Same
 from lrcore.base.progress import Progress, silent
 from lrcore.cashflows.instrument_table import Defaults, lacks_a_term, listed_rows, read_instruments, usual_set
 from lrcore.cashflows.instruments import Instrument
@@ -22,6 +23,7 @@ from lrcore.data.member_totals import FEWEST_LIVES
 from lrcore.data.members import MemberFile
 from lrcore.data.small_tables import Cells
 from lrcore.data.source import Source
+from lrcore.data.table import Table
 from lrcore.mortality.adaptive.model import NAME as ADAPTIVE
 from lrcore.mortality.assumptions.reader import AssumptionsInput
 from lrcore.mortality.catalogue import KINDS, PRESETS
@@ -29,13 +31,13 @@ from lrcore.mortality.choice import MortalitySettings, choose_model
 from lrcore.mortality.model import MortalityModel, first_age
 from lrcore.mortality.readers import Populations
 from lrcore.mortality.settings import SimulationSettings
-from lrcore.mortality.sexes import Sexes, fit_sexes
+from lrcore.mortality.sexes import Runs, Sexes, fit_sexes
 from lrcore.mortality.viewpoint import viewpoint
-from lrcore.scenarios.scenarios import Scenarios
 from lrcore.studies.settings import PLAN_ONLY, Settings
 
 S = TypeVar("S", bound=Settings)
 FEWEST_MEMBERS = 2 * FEWEST_LIVES
+_SCHEMES = Memory[tuple[MemberFile, Scheme]]()
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +63,17 @@ class Inputs:
 
     def scheme(self, settings: BucketSettings, youngest: int) -> tuple[MemberFile, Scheme]:
         """The members as read and as a liability, made once for all the cases of a sweep that share them."""
-        assert self.members
-        if not (found := self._schemes.get((settings, youngest))):
+
+        def read() -> tuple[MemberFile, Scheme]:
+            assert self.members
             found = read_scheme(self.members, self.assumptions, settings, youngest)
             _check_enough(*found)
+            return found
+
+        if not (found := self._schemes.get((settings, youngest))):
+            # Only a range is known by its content. A file may have changed, and a job's input must say what it read.
+            key = self.members, Same(self.assumptions), settings, tuple(settings.given_names()), youngest
+            found = _SCHEMES.recalled(key, read) if isinstance(self.members, Table) else read()
             self._schemes.clear()
             self._schemes[settings, youngest] = found
         return found
@@ -99,7 +108,7 @@ class Setup:
     def holding(self, instruments: Sequence[Instrument]) -> "Setup":
         return replace(self, portfolio=replace(self.portfolio, instruments=instruments))
 
-    def value(self, runs: Mapping[str, Scenarios] | None = None) -> Valuation:
+    def value(self, runs: Runs | None = None) -> Valuation:
         """The portfolio along each sex's scenarios, which are simulated here if they are not given."""
         runs = runs or self.sexes.simulate(self.years, self.settings.narrowed(SimulationSettings))
         return self.portfolio.value(self.sexes.together(runs), self.settings.interest.rates)
@@ -111,10 +120,13 @@ def set_up(inputs: Inputs, settings: Settings, progress: Progress = silent) -> S
     if not (inputs.members or inputs.plan or inputs.liability):
         settings = replace(settings, lives=settings.lives or DEFAULT_LIVES)
     progress("Fitting", 0, 0)
-    with keeping(file.warnings if file else ()):
+    # Imported here because it brings in numba.
+    from lrcore.base.kernels.compiler import announcing
+
+    with keeping(file.warnings if file else ()), announcing(progress):
         sexes = mortality_for(liability, inputs, settings, progress)
-    settings = settings.updated(sexes.settings)
-    liability = liability.expecting(sexes.central(liability.horizon))
+        central = sexes.central(liability.horizon)
+    settings, liability = settings.updated(sexes.settings), liability.expecting(central)
     warnings += _scaling_doubts(sexes, settings) if inputs.members else []
     with located("The instruments"):
         portfolio = Portfolio(liability, *read_instruments(inputs.instruments, liability, _defaults(settings)))
@@ -132,10 +144,23 @@ def set_up(inputs: Inputs, settings: Settings, progress: Progress = silent) -> S
     return Setup(inputs, settings, sexes, portfolio, file, (*inputs.warnings, *warnings, *sexes.warnings))
 
 
+def as_read(inputs: Inputs, cases: Sequence[Settings]) -> Inputs:
+    """The inputs for another machine to run these cases on. It needs no files, and gets no names or identifiers."""
+    if not inputs.members:
+        return inputs
+    schemes = dict[object, tuple[MemberFile, Scheme]]()
+    for settings in cases:
+        set_up(inputs, settings)
+        schemes |= inputs._schemes
+    unread = inputs.assumptions and AssumptionsInput([])
+    return replace(inputs, members=Table((), "the members"), assumptions=unread, _schemes=schemes)
+
+
 def mortality_for(liability: Liability, inputs: Inputs, settings: Settings, progress: Progress = silent) -> Sexes:
     """A model for each sex that the liability tells apart, as seen from its valuation date."""
     if liability.sexes == [""]:
-        return Sexes.one(choose_model(inputs.parameters, inputs.populations, settings, inputs.given, progress))
+        fitted = choose_model(inputs.parameters, inputs.populations, settings, inputs.given, progress)
+        return _with_origin(Sexes.one(fitted), inputs, settings)
     both = replace(settings.narrowed(MortalitySettings), sex=None, characterisation=None)
     fits = fit_sexes(liability.sexes, inputs.parameters, inputs.populations, both, progress)
     for fitted in fits.values():
@@ -145,7 +170,8 @@ def mortality_for(liability: Liability, inputs: Inputs, settings: Settings, prog
                 f"{fitted.model.max_age:g}. Use one that runs to age {FINAL_AGE}, such as M7-M5."
             )
     own = settings.narrowed(MemberSettings)
-    sexes = Sexes(fits, {sex: viewpoint(fitted.model, own) for sex, fitted in fits.items()})
+    views = {sex: viewpoint(fitted.model, own) for sex, fitted in fits.items()}
+    sexes = _with_origin(Sexes(fits, views), inputs, settings)
     error = settings.narrowed(BucketSettings).scaling_error
     if error and not liability.has_own_level:
         raise InputError(
@@ -157,6 +183,14 @@ def mortality_for(liability: Liability, inputs: Inputs, settings: Settings, prog
     if liability.has_own_level and settings.book_spread is None:
         sexes = sexes.with_level_known()
     return replace(sexes, scaling_error=error)
+
+
+def _with_origin(sexes: Sexes, inputs: Inputs, settings: Settings) -> Sexes:
+    """The models, with the settings as used, the data and any block that they came from."""
+    used = settings.updated(sexes.settings)
+    own = used.narrowed(KINDS[used.model].settings) if used.model in KINDS else None
+    data = tuple((sex, *(one.content for one in fitted.data.values())) for sex, fitted in sexes.fits.items())
+    return replace(sexes, origin=(used.narrowed(MortalitySettings), own, data, Same(inputs.parameters)))
 
 
 def _scaling_doubts(sexes: Sexes, settings: Settings) -> list[str]:

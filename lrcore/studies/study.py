@@ -1,6 +1,5 @@
 """The one flow: from inputs and settings, through scenarios and cash flows, to a hedge and its effectiveness."""
 
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -21,7 +20,7 @@ from lrcore.hedging.hedge import Hedged
 from lrcore.hedging.tradeable import fewest_contracts
 from lrcore.mortality.readers import Books, Populations
 from lrcore.mortality.settings import SimulationSettings
-from lrcore.mortality.sexes import Sexes
+from lrcore.mortality.sexes import Runs, Sexes
 from lrcore.scenarios.scenarios import Scenarios
 from lrcore.studies.cautions import study_warnings
 from lrcore.studies.placing import Placing, placing
@@ -44,8 +43,8 @@ MOST_FRESH_SCENARIOS = 5000
 class Simulation:
     """Each sex's scenarios, and fresh ones from the next seed that play no part in choosing a hedge."""
 
-    own: Mapping[str, Scenarios]
-    fresh: Mapping[str, Scenarios]
+    own: Runs
+    fresh: Runs
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -176,7 +175,7 @@ def study_of(inputs: Inputs, settings: Settings, progress: Progress = silent) ->
     return hedge_study(setup, simulate_twice(setup, setup.years, progress), progress)
 
 
-def simulate(setup: Setup, years: int, progress: Progress = silent) -> dict[str, Scenarios]:
+def simulate(setup: Setup, years: int, progress: Progress = silent) -> Runs:
     """Each sex's scenarios."""
     settings = setup.settings.narrowed(SimulationSettings)
     if settings.scenarios < FEWEST_SCENARIOS:

@@ -4,17 +4,15 @@ Series have the shape (..., time, factor). Leading axes hold bootstrap refits, s
 thousands of refits go through the same code.
 """
 
-import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from lrcore.base.arrays import Floats
+from lrcore.base.arrays import Floats, scenario_last
+from lrcore.base.errors import FitError
 from lrcore.base.gaussian import cholesky
 from lrcore.timeseries.weights import equation_weights, smoothed
-
-# A regressor that moves less than this is rounding noise, as when the book is the reference itself.
-_NO_MOVEMENT = 1e-7
 
 
 @dataclass(frozen=True)
@@ -76,6 +74,11 @@ class Autoregression:
         *batch, factors, size = self.lags.shape
         if size == 0:
             return np.zeros(batch)
+        if self.lags.shape[-2:] == (2, 2):
+            # The usual book's. The quadratic formula is many times quicker than a general eigenvalue routine.
+            (a, b), (c, d) = np.moveaxis(self.lags, (-2, -1), (0, 1))
+            middle, spread = (a + d) / 2, np.emath.sqrt(((a - d) / 2) ** 2 + b * c)
+            return np.maximum(abs(middle + spread), abs(middle - spread))
         shift = np.broadcast_to(np.eye(size - factors, size), (*batch, size - factors, size))
         return np.abs(np.linalg.eigvals(np.concatenate([self.lags, shift], axis=-2))).max(axis=-1)
 
@@ -94,57 +97,64 @@ class Autoregression:
 
     def extend(self, series: Floats, shocks: Floats) -> Floats:
         """The values that follow `series`, given standard normal `shocks` (scenario, step, factor)."""
-        scenarios, steps, factors = shocks.shape
+        # Imported here because it brings in numba.
+        from lrcore.timeseries.kernels import fill_paths
 
-        def by_scenario_last(array: Floats) -> Floats:
-            """So that every operation runs along the scenarios, not along a handful of factors."""
-            return np.ascontiguousarray(np.moveaxis(array.reshape(-1, *array.shape[-2:]), 0, -1))
+        def by_scenario(matrices: Floats) -> Floats:
+            return scenario_last(matrices if matrices.ndim == 3 else matrices[None])
 
-        order, lower = self.process.order, by_scenario_last(cholesky(self.covariance))
-        path = np.empty((order + steps, factors, scenarios))
-        future = path[order:]
-        future[:] = by_scenario_last(self.constant[..., None, :])
-        if self.process.trend:
-            future += np.arange(1.0, steps + 1)[:, None, None] * by_scenario_last(self.trend[..., None, :])
-        for factor, noise in enumerate(np.ascontiguousarray(shocks.T)):
-            future[:, factor:] += lower[factor:, factor] * noise[:, None]
+        (scenarios, steps, factors), order = shocks.shape, self.process.order
+        paths = np.empty((order + steps, factors, scenarios))
         if order:
             recent = series[..., -order - self.process.differenced :, :]
-            path[:order] = by_scenario_last(np.diff(recent, axis=-2) if self.process.differenced else recent)
-            lags = by_scenario_last(self.lags)
-            for step, lag, factor in itertools.product(range(order, order + steps), range(order), range(factors)):
-                path[step] += lags[:, lag * factors + factor] * path[step - 1 - lag, factor]
+            paths[:order] = by_scenario(np.diff(recent, axis=-2) if self.process.differenced else recent)
+        constant, trend = (scenario_last(np.atleast_2d(one)) for one in (self.constant, self.trend))
+        lower, lags = by_scenario(cholesky(self.covariance)), by_scenario(self.lags)
+        fill_paths(constant, trend, lower, lags, scenario_last(shocks), paths)
+        future = paths[order:]
         if self.process.differenced:
-            future = by_scenario_last(series[..., -1:, :]) + np.cumsum(future, axis=0)
-        return np.ascontiguousarray(np.moveaxis(future, -1, 0))
+            future = by_scenario(series[..., -1:, :]) + np.cumsum(future, axis=0)
+        return future.transpose(2, 0, 1)
+
+
+def carried(transition: Floats, start: Floats, shocks: Floats) -> Floats:
+    """The states (scenario, step, state) after `start`, when each is `transition` @ the last, plus its `shocks`."""
+    nothing = np.zeros(len(transition))
+    process = Autoregression(BOOK_PROCESSES["ar1"], nothing, nothing, transition, np.eye(len(transition)))
+    return process.extend(start[:, None], shocks)
 
 
 def estimate(process: Process, series: Floats, weights: Floats | None = None) -> Autoregression:
     """The process fitted by least squares, with the unbiased noise covariance. `weights` are by time."""
+    # Imported here because it brings in numba.
+    from lrcore.timeseries.kernels import regress
+
     weights = np.ones(series.shape[-2]) if weights is None else weights
     counted: Floats
     if process.differenced and not process.order:
         # A random walk bridges the years that count for less, so that the change across them is not lost.
         response, regressors = _regression(process, smoothed(series, weights, drifting=process.constant))
-        counted, observations = np.ones((len(weights) - 1, 1)), weights.sum() - 1
+        counted, observations = np.ones(len(weights) - 1), weights.sum() - 1
     else:
         response, regressors = _regression(process, series)
-        counted = equation_weights(weights, process.order + process.differenced)[:, None]
+        counted = equation_weights(weights, process.order + process.differenced)
         observations = counted.sum()
-    factors, width = response.shape[-1], regressors.shape[-1]
-
-    # Centring takes the constant out of the normal equations and keeps them well conditioned.
-    averaging = process.constant * counted.T / counted.sum()
-    response_mean, regressor_mean = averaging @ response, averaging @ regressors
-    response = (response - response_mean) * np.sqrt(counted)
-    regressors = (regressors - regressor_mean) * np.sqrt(counted)
-    transposed = np.swapaxes(regressors, -1, -2)
-    gram = transposed @ regressors
-    still = np.diagonal(gram, axis1=-2, axis2=-1) < observations * _NO_MOVEMENT**2
-    slopes = np.linalg.solve(gram + still[..., None] * np.eye(width), transposed @ response)
-    noise = response - regressors @ slopes
-    covariance = np.swapaxes(noise, -1, -2) @ noise / (observations - width - process.constant)
-    constant = (response_mean - regressor_mean @ slopes)[..., 0, :]
+    (*batch, equations, factors), width = response.shape, regressors.shape[-1]
+    count = math.prod(batch)
+    columns = np.ascontiguousarray(np.concatenate([regressors, response], axis=-1))
+    coefficients, squares = np.empty((*batch, 1 + width, factors)), np.empty((*batch, factors, factors))
+    regress(
+        columns.reshape(count, equations, width + factors),
+        counted.astype(np.float64),
+        float(observations),
+        process.constant,
+        coefficients.reshape(count, 1 + width, factors),
+        squares.reshape(count, factors, factors),
+    )
+    if not np.isfinite(coefficients).all():
+        raise FitError(f"The series is too regular for the process {process.name}. Choose another.")
+    constant, slopes = coefficients[..., 0, :], coefficients[..., 1:, :]
+    covariance = squares / (observations - width - process.constant)
     return Autoregression(
         process,
         constant,

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from statistics import NormalDist
 
 import numpy as np
-import scipy
 
-from lrcore.base.arrays import Floats
+from lrcore.base.arrays import Floats, scenario_last
 from lrcore.base.gaussian import cholesky
+from lrcore.timeseries.autoregression import carried
 
 _NEGLIGIBLE = 1e-6
 
@@ -34,7 +36,8 @@ class Bank:
 
     @property
     def weights(self) -> Floats:
-        return np.asarray(scipy.special.softmax(self.log_weights, axis=-1))
+        weights = np.exp(self.log_weights - self.log_weights.max(axis=-1, keepdims=True))
+        return np.asarray(weights / weights.sum(axis=-1, keepdims=True))
 
     @property
     def log_likelihood(self) -> float:
@@ -98,21 +101,25 @@ class Bank:
         )
 
     def paths(self, choice: Floats, start: Floats, steps: Floats) -> Floats:
-        """Future states (year, scenario, state), each scenario under a member and a present state of its own.
+        """Future states (scenario, year, state), each scenario under a member and a present state of its own.
 
-        The arguments are standard normals: (scenario), (scenario, state) and (year, scenario, state).
+        The arguments are standard normals: (scenario), (scenario, state) and (scenario, year, state).
         """
-        member = np.searchsorted(np.cumsum(self.weights)[:-1], scipy.special.ndtr(choice))
-        state = self.means[member] + np.einsum("nst,nt->ns", cholesky(self.covariances)[member], start)
-        states = steps * self.shocks[member]
-        for year in states:
-            year += state @ self.transition.T
-            state = year
-        return states
+        member = np.searchsorted(self._thresholds, choice)
+        state = self.means[member] + np.einsum("nst,nt->ns", self._roots[member], start)
+        shocks = scenario_last(steps) * self.shocks[member].T
+        return carried(self.transition, state, shocks.transpose(2, 0, 1))
 
     def expected_path(self, state: Floats, years: int) -> Floats:
-        """The states (year, scenario, state) that follow from `state` (scenario, state) without further shocks."""
-        states = np.empty((years, *state.shape))
-        for year in range(years):
-            state = states[year] = state @ self.transition.T
-        return states
+        """The states (scenario, year, state) that follow from `state` (scenario, state) without further shocks."""
+        return carried(self.transition, state, np.zeros((years, self.size, len(state))).transpose(2, 0, 1))
+
+    @cached_property
+    def _thresholds(self) -> Floats:
+        """The values of a standard normal that part the members, in proportion to their weights."""
+        chances = np.clip(np.cumsum(self.weights)[:-1], 1e-300, 1 - 1e-16)
+        return np.array([NormalDist().inv_cdf(chance) for chance in chances.tolist()])
+
+    @cached_property
+    def _roots(self) -> Floats:
+        return cholesky(self.covariances)

@@ -119,3 +119,14 @@ def test_under_adaptive_a_schemes_male_and_female_swaps_move_together_as_the_pri
     settings = pairs(scenarios=1000, model="Adaptive", objective="sd")
     values = np.array(LR_SCHEME_SCENARIOS(MEMBERS, example_range("reference_by_sex"), None, settings, swaps))
     assert np.corrcoef(values[:, 1], values[:, 2])[0, 1] == pytest.approx(SEXES_REFERENCE, abs=0.05)
+
+
+@pytest.mark.parametrize("model", ["M7-M5", "Adaptive"])
+def test_a_schemes_figures_do_not_depend_on_the_threads(model, monkeypatch):
+    def figures(threads):
+        monkeypatch.setenv("NUMBA_NUM_THREADS", threads)
+        return scheme(model, {"scenarios": 600}).figures
+
+    monkeypatch.setattr("lrcore.cashflows.members.pensions._CHUNK", 4)
+    monkeypatch.setattr(Scheme.__init__, "__defaults__", (6, None))
+    assert figures("1") == figures("3")

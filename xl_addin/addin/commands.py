@@ -54,7 +54,7 @@ def _install(args: argparse.Namespace) -> int:
 
     if not ON_WINDOWS:
         raise InputError(f"Nothing was installed. {NEEDS_WINDOWS}")
-    from lrcore.mortality.compiling import compile_kernels
+    from lrcore.studies.compiling import compile_kernels
     from xl_addin.addin.diagnosis import without_spills
     from xl_addin.addin.install import install
     from xl_addin.addin.machine import excel_without_spills

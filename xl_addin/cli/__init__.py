@@ -1,6 +1,7 @@
 """The `longevity` command."""
 
 import argparse
+import atexit
 import gc
 import importlib
 import io
@@ -66,6 +67,8 @@ def _options(words: Sequence[str]) -> argparse.Namespace:
 def main(arguments: Sequence[str] | None = None) -> int:
     # A large file makes millions of cells that all stay in use, and the collector would search them again and again.
     gc.set_threshold(100_000)
+    # And once more on the way out, when nothing is left to gain.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A console's code page may lack a character of the user's file names.

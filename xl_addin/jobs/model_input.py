@@ -11,7 +11,7 @@ from lrcore.data.rate_tables.mortality import read_mortality_table
 from lrcore.data.small_tables import small_table
 from lrcore.data.source import Source, source_name
 from lrcore.mortality.abilities import ClosedForm, can
-from lrcore.mortality.catalogue import read_model
+from lrcore.mortality.catalogue import cached_model
 from lrcore.mortality.choice import choose_model
 from lrcore.mortality.fitted import Fitted
 from lrcore.mortality.model import MortalityModel
@@ -108,7 +108,7 @@ def read_parameters(
     with located(f"Parameters, {block.source}"):
         filled = [cell for row in block.rows[1:] for cell in row if not is_blank(cell)]
         # One cell is a preset's name.
-        model = read_model([filled] if len(filled) == 1 else block.rows)
+        model = cached_model((tuple(filled),) if len(filled) == 1 else tuple(map(tuple, block.rows)))
     return model, block, tuple(f"{item.sheet}: {warning}" for warning in review_block(model, source))
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from lrcore.base.declaration import spoken
 from lrcore.base.errors import InputError
+from lrcore.base.memory import remembering
 from lrcore.base.values import name_key
 from lrcore.mortality.assumptions.names import names_in
 from xl_addin.books.host import Book, Host, find_sheet
@@ -24,7 +25,8 @@ from xl_addin.report.page import Page
 
 def run_button(host: Host, job: Job | None = None) -> str:
     """Run the study, and return no message: the summary sheet that comes up gives the answer."""
-    run_study(host, job)
+    with remembering():
+        run_study(host, job)
     return ""
 
 

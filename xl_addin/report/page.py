@@ -9,6 +9,8 @@ from dataclasses import dataclass, field, replace
 from textwrap import wrap
 from typing import Any, Literal
 
+import numpy as np
+
 from xl_addin.formulas.areas import Area
 from xl_addin.report import styles
 from xl_addin.report.styles import Style
@@ -221,7 +223,11 @@ class Page:
         A `long` table's headings stay in view and print on every page. The last of `looks` serves any further columns.
         """
         looks = [*looks, *[looks[-1]] * (len(headings) - len(looks))]
-        looks = [look.sized_for(_largest(row[column] for row in rows)) for column, look in enumerate(looks)]
+        columns = list(zip(*rows, strict=True)) or [()] * len(looks)
+        looks = [
+            look.sized_for(_largest(cells)) if look.is_for_small else look
+            for look, cells in zip(looks, columns, strict=True)
+        ]
         head = self._take(1, len(headings))
         heading_styles = [replace(styles.COLUMN_HEADING, align=look.align, indent=look.indent) for look in looks]
         self.blocks.append(Block(head, [headings], heading_styles))
@@ -294,9 +300,10 @@ class Page:
                 self.heights[row] = math.ceil(height)
 
 
-def _largest(cells: Iterable[Any]) -> float:
-    values = (cell.value if isinstance(cell, Formula) else cell for cell in cells)
-    return max((abs(value) for value in values if isinstance(value, float) and math.isfinite(value)), default=0.0)
+def _largest(cells: Sequence[Any]) -> float:
+    values = [cell.value if isinstance(cell, Formula) else cell for cell in cells]
+    sizes = np.abs([value for value in values if isinstance(value, float)])
+    return float(sizes[np.isfinite(sizes)].max(initial=0.0))
 
 
 def _digits(number: float) -> str:

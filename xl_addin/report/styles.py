@@ -25,9 +25,13 @@ class Style:
     def showing(self, number_format: str) -> "Style":
         return replace(self, number_format=number_format)
 
+    @property
+    def is_for_small(self) -> bool:
+        return self.number_format in ("0.000", "0.0000", "0.000000")
+
     def sized_for(self, largest: float) -> "Style":
         """Decimals meant for a pension of 1 would overflow the column when pensions are in money."""
-        if largest >= 1000 and self.number_format in ("0.000", "0.0000", "0.000000"):
+        if largest >= 1000 and self.is_for_small:
             return self.showing("#,##0" if largest >= 1e5 else "#,##0.00")
         return self
 

@@ -14,7 +14,7 @@ from lrcore.base.errors import InputError, located
 from lrcore.base.settings import MAX_AGE
 from lrcore.base.values import choice, number, shown
 from lrcore.data.small_tables import read_pairs
-from lrcore.mortality.catalogue import read_model
+from lrcore.mortality.catalogue import cached_model
 from lrcore.mortality.model import MortalityModel
 from lrcore.rates.catalogue import read_rates
 from lrcore.rates.paths import Rates
@@ -78,9 +78,6 @@ def each(function: Callable[..., float], *arrays: Floats | float | None) -> Floa
     grid = np.broadcast(*(np.asarray(array, dtype=object) for array in arrays))
     return np.array([function(*values) for values in grid], dtype=np.float64).reshape(grid.shape)
 
-
-# A column of formulas on one block then parses it once.
-cached_model = functools.lru_cache(maxsize=64)(read_model)
 
 Model = Annotated[MortalityModel, Argument("A parameter block, as LR_FIT returns, or a preset's name.", cached_model)]
 Age = Annotated[Floats, numbers("Age today, at the model's valuation date.", 0, MAX_AGE)]

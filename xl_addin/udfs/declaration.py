@@ -11,6 +11,7 @@ import numpy as np
 
 from lrcore.base.arrays import Floats
 from lrcore.base.errors import InputError, located
+from lrcore.base.memory import remembering
 from lrcore.base.values import listed
 from xl_addin.cells import NUM_ERROR, CellError, Rows, is_range, plain_numbers, to_rows
 from xl_addin.udfs.meanings import with_meanings_applied
@@ -70,7 +71,8 @@ def worksheet_function(*, example: str, heavy: bool = False) -> Callable[[Callab
         @functools.wraps(function)
         def call(*args: Any, **kwargs: Any) -> Any:
             cells = signature.bind_partial(*args, **kwargs).arguments
-            return _to_cells(function(**with_meanings_applied(_read_arguments(parameters, cells))))
+            with remembering():
+                return _to_cells(function(**with_meanings_applied(_read_arguments(parameters, cells))))
 
         summary, _, details = inspect.cleandoc(function.__doc__ or "").partition("\n\n")
         FUNCTIONS[function.__name__] = WorksheetFunction(

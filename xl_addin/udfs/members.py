@@ -19,6 +19,7 @@ from lrcore.data.records import read_records
 from lrcore.data.source import Input
 from lrcore.mortality.assumptions.names import names_in
 from lrcore.mortality.assumptions.reader import AssumptionsInput
+from lrcore.mortality.catalogue import cached_model
 from lrcore.mortality.model import MortalityModel
 from lrcore.studies.exposures.assumed import records_on_assumptions
 from lrcore.studies.exposures.expected import ActualExpected, actual_expected
@@ -28,7 +29,7 @@ from lrcore.studies.setup import Inputs
 from lrcore.studies.study import Study, study_of
 from xl_addin.cells import Rows
 from xl_addin.jobs.scheme.wording import scheme_of
-from xl_addin.udfs.arguments import AnyRates, SettingPairs, cached_model, cells, table
+from xl_addin.udfs.arguments import AnyRates, SettingPairs, cells, table
 from xl_addin.udfs.assumptions import AnyAssumptions, MemberTable, cached_assumptions
 from xl_addin.udfs.declaration import Argument, worksheet_function
 from xl_addin.udfs.example_data import example_warnings

@@ -7,12 +7,12 @@ from typing import Annotated, TypeVar
 from lrcore.base.declaration import Pairs, refuse_contradictions
 from lrcore.base.errors import located
 from lrcore.data.table import Table
-from lrcore.mortality.catalogue import PRESETS, model_name
+from lrcore.mortality.catalogue import PRESETS, cached_model, model_name
 from lrcore.mortality.readers import Populations
 from lrcore.studies.settings import Settings
 from lrcore.studies.setup import Inputs
 from xl_addin.cells import Rows
-from xl_addin.udfs.arguments import cached_model, table
+from xl_addin.udfs.arguments import table
 
 S = TypeVar("S", bound=Settings)
 MembersInstead = Annotated[Table | None, table("A member file, in place of a plan. Amounts are then its totals.")]

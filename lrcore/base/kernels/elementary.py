@@ -1,6 +1,6 @@
-"""exp and log1p without branches or library calls, so that loops over cells vectorise.
+"""exp, expm1 and log1p without branches or library calls, so that loops over cells vectorise.
 
-Both are accurate to a few units in the last place.
+All are accurate to a few units in the last place.
 """
 
 import math
@@ -17,6 +17,7 @@ _LN2_LOW = 1.9082149292705877e-10
 _ROUNDER = 1.5 * 2.0**52
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
 _EXP_SERIES = tuple(1 / math.factorial(n) for n in range(13, -1, -1))
+_EXPM1_SERIES = tuple(1 / math.factorial(n) for n in range(14, 0, -1))
 _ATANH_SERIES = tuple(2 / n for n in range(19, 0, -2))
 
 
@@ -36,6 +37,12 @@ def exp(x: float) -> float:
     halvings = shifted - _ROUNDER
     power_of_two = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
     return polynomial(_EXP_SERIES, x - halvings * _LN2_HIGH - halvings * _LN2_LOW) * power_of_two
+
+
+@elementary
+def expm1(x: float) -> float:
+    """For |x| below 700. Near 0 it is the series of exp without its first term, so that nothing cancels."""
+    return x * polynomial(_EXPM1_SERIES, x) if abs(x) < _LN2 / 2 else exp(x) - 1
 
 
 @elementary

@@ -1,6 +1,6 @@
 """Pensions summed by cohort, so that the work for each scenario does not grow with the members."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -9,13 +9,13 @@ import numpy as np
 import scipy
 
 from lrcore.base.arrays import Floats, Integers
-from lrcore.cashflows.members.grid import Grid
-from lrcore.cashflows.members.pensions import Pensions, widowed_share
+from lrcore.cashflows.members.grid import Grid, Survival
+from lrcore.cashflows.members.pensions import Pensions, widowhood_chances
 
 
 @dataclass(frozen=True, eq=False)
 class CohortAmounts:
-    """`own` is by time and cohort, and `reversion` by time and the grid's couples.
+    """`own` is by cohort and time, and `reversion` by the grid's couples and time.
 
     `guaranteed` is a sparse array by (time of vesting x cohort, time).
     """
@@ -26,50 +26,50 @@ class CohortAmounts:
     guaranteed: Any
 
     @classmethod
-    def of(cls, chunks: Iterable[Pensions], grid: Grid) -> Self:
+    def none(cls, grid: Grid) -> Self:
         own, reversion = (np.zeros((size, grid.years + 1)) for size in (len(grid.cohorts), len(grid.couples.member)))
-        guaranteed = scipy.sparse.csr_array((own.size, grid.years + 1))
-        for pensions in chunks:
-            if pensions.guaranteed:
-                guaranteed += pensions.guaranteed.by_cohort(pensions.member, len(grid.cohorts))
-            _add(own, pensions.own, pensions.member.weights())
-            couples = grid.couples_of(pensions.member, pensions.spouse, pensions.dependant)
-            _add(reversion, pensions.reversion, [(place, share * pensions.married) for place, share in couples])
-        return cls(grid, own.T.copy(), reversion.T.copy(), guaranteed)
+        return cls(grid, own, reversion, scipy.sparse.csr_array((own.size, grid.years + 1)))
+
+    @classmethod
+    def of(cls, grid: Grid, pensions: Pensions) -> Self:
+        amounts = cls.none(grid)
+        _add(amounts.own, pensions.own, pensions.member.weights())
+        couples = grid.couples_of(pensions.member, pensions.spouse, pensions.dependant)
+        _add(amounts.reversion, pensions.reversion, [(place, share * pensions.married) for place, share in couples])
+        if not pensions.guaranteed:
+            return amounts
+        return replace(amounts, guaranteed=pensions.guaranteed.by_cohort(pensions.member, len(grid.cohorts)))
 
     @property
     def due_now(self) -> float:
-        return float(self.own[0].sum() + self.guaranteed[:, [0]].sum())
+        return float(self.own[:, 0].sum() + self.guaranteed[:, [0]].sum())
+
+    @property
+    def arrays(self) -> tuple[Any, ...]:
+        """All that its payments depend on, beside the grid's cohorts."""
+        return self.own, self.grid.couples, self.reversion, self._guarantees
 
     def __add__(self, other: Self) -> Self:
         own, reversion = self.own + other.own, self.reversion + other.reversion
         return replace(self, own=own, reversion=reversion, guaranteed=self.guaranteed + other.guaranteed)
 
-    def expected(self, survival: Floats) -> Floats:
-        """Payments by scenario and time, from survival by time, scenario and cohort."""
-        flows = np.einsum("tc,tsc->st", self.own, survival)
+    def expected(self, survival: Survival) -> Floats:
+        """Payments by scenario and time."""
+        # Imported here because it brings in numba.
+        from lrcore.cashflows.members.kernels import add_expected
+
         vesting, cohort, amounts = self._guarantees
-        flows += survival[vesting, :, cohort].T @ amounts
-        couples, changing = self.grid.couples, self._changing
-        member, spouse, dependant = (cohorts[changing] for cohorts in couples)
-        widowed, before = np.zeros((len(changing), survival.shape[1])), np.ones(survival.shape[:0:-1])
-        for time in range(1, len(survival)):
-            alive = np.ascontiguousarray(survival[time].T)
-            flows[:, time] += np.einsum("cs,cs->s", 1 - alive, self._unchanging[time] @ alive)
-            if changing.size:
-                widowed *= np.divide(alive, before, out=np.zeros_like(alive), where=before > 0)[dependant]
-                widowed += (before - alive)[member] * alive[spouse]
-                flows[:, time] += self.reversion[time, changing] @ widowed
-                before = alive
-        return flows
+        flows = amounts.T @ survival.table[survival.rows[cohort, vesting]]
+        add_expected(*survival, self.own, np.array(self.grid.couples, np.int64), self.reversion, flows)
+        return flows.T
 
     def by_cohort(self, curves: Floats) -> tuple[Floats, Floats]:
         """Expected payments to members and to their spouses by (member's cohort, time), from survival likewise."""
         member, spouse, dependant = self.grid.couples
-        widowed = widowed_share(curves[member], curves[spouse], curves[dependant]) * curves[dependant]
+        widowed = widowhood_chances(curves[member], curves[spouse], curves[dependant])
         to_spouses = np.zeros(curves.shape)
-        np.add.at(to_spouses, member, self.reversion.T * widowed)
-        to_members = self.own.T * curves
+        np.add.at(to_spouses, member, self.reversion * widowed)
+        to_members = self.own * curves
         vesting, cohort, amounts = self._guarantees
         np.add.at(to_members, cohort, curves[cohort, vesting][:, None] * amounts)
         return to_members, to_spouses
@@ -80,23 +80,6 @@ class CohortAmounts:
         used = np.unique(self.guaranteed.nonzero()[0])
         vesting, cohort = np.divmod(used, len(self.grid.cohorts))
         return vesting, cohort, self.guaranteed[used].toarray()
-
-    @cached_property
-    def _changing(self) -> Integers:
-        """The couples in which the spouse's mortality changes when the member dies."""
-        couples = self.grid.couples
-        return np.flatnonzero((couples.spouse != couples.dependant) & self.reversion.any(axis=0))
-
-    @cached_property
-    def _unchanging(self) -> list[Any]:
-        """For each time, the other couples' amounts as a sparse matrix: (member's cohort, spouse's cohort)."""
-        couples, size = self.grid.couples, len(self.grid.cohorts)
-        kept = (couples.spouse == couples.dependant) & self.reversion.any(axis=0)
-        starts = np.searchsorted(couples.member[kept], np.arange(size + 1))
-        return [
-            scipy.sparse.csr_array((amounts[kept], couples.spouse[kept], starts), shape=(size, size))
-            for amounts in self.reversion
-        ]
 
 
 def _add(totals: Floats, amounts: Floats, weights: Sequence[tuple[Integers, Floats]]) -> None:

@@ -16,6 +16,8 @@ from lrcore.scenarios.scenarios import Futures
 
 _AGES = FINAL_AGE + 1
 _CHUNK = 100_000
+# The rows of survival that all cohorts share: after their last year, and at time 0.
+_NOBODY, _EVERYONE = 0, 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,14 @@ class Couples(NamedTuple):
     dependant: Integers
 
 
+class Survival(NamedTuple):
+    """Survival by scenario, in the row of `table` that `rows` gives for each cohort and time, up to its term."""
+
+    table: Floats
+    rows: Integers
+    terms: Integers
+
+
 class Grid:
     """Nobody is alive beyond `last_ages`, which has an age for each sex.
 
@@ -58,7 +68,7 @@ class Grid:
         self._keys = np.unique(np.concatenate([np.unique(keys) for one in lives for keys in _keys(*one)]))
         self.kind_numbers, self.ages = np.divmod(self._keys, _AGES)
         sexes = kinds.kind(self.kind_numbers).sex if kinds else self.kind_numbers
-        terms = np.maximum(np.array(last_ages)[sexes] - self.ages, 0)
+        terms = self._terms = np.maximum(np.array(last_ages)[sexes] - self.ages, 0).astype(np.int64)
         assumed = self._assumed(kinds) if kinds else np.zeros((len(terms), 0))
         self.cohorts = [
             Cohort(age, term, 0, SEXES[sex], tuple(q[:term])) if term else None
@@ -85,18 +95,27 @@ class Grid:
         found = self._combinations(member, spouse, dependant)
         return [(np.searchsorted(self._couple_keys, keys), share) for keys, share in found]
 
-    def survival(self, futures: Futures, count: int, population: Population = "book") -> Floats:
-        """Survival by (time, scenario, cohort), from time 0."""
-        curves = np.zeros((len(self.cohorts), count, self.years + 1))
-        curves[..., 0] = 1
-        for curve, cohort in zip(curves, self.cohorts, strict=True):
-            if cohort:
-                curve[:, 1 : cohort.term + 1] = np.cumprod(1 - futures.death_probabilities(cohort, population), axis=1)
-        return np.ascontiguousarray(curves.T)
+    def survival(self, futures: Futures, count: int, population: Population = "book") -> "Survival":
+        # Imported here because it brings in numba.
+        from lrcore.cashflows.members.kernels import accumulate
 
-    def curves(self, future: Futures) -> Floats:
+        table = np.empty((2 + int(self._terms.sum()), count))
+        table[_NOBODY], table[_EVERYONE] = 0, 1
+        for first, cohort in zip(self._rows[:, 1].tolist(), self.cohorts, strict=True):
+            if cohort:
+                table[first : first + cohort.term] = futures.death_probabilities(cohort, population).T
+        survival = Survival(table, self._rows, self._terms)
+        accumulate(*survival)
+        return survival
+
+    def curves(self, future: Futures, population: Population = "book") -> Floats:
         """Survival by (cohort, time) in one future, such as the central projection."""
-        return self.survival(future, 1)[:, 0].T
+        dying = np.ones((len(self.cohorts), self.years + 1))
+        dying[:, 0] = 0
+        for row, cohort in zip(dying, self.cohorts, strict=True):
+            if cohort:
+                row[1 : cohort.term + 1] = future.death_probabilities(cohort, population)
+        return np.cumprod(1 - dying, axis=1)
 
     def refuse(self, reasons: dict[int, str]) -> None:
         """Raise an error that names the members who, or whose spouses, lie in a cohort that has one of `reasons`."""
@@ -121,6 +140,13 @@ class Grid:
             reasons[place] = kinds.why_unknown(int(self.kind_numbers[place]), age)
         self.refuse(reasons)
         return q
+
+    @cached_property
+    def _rows(self) -> Integers:
+        times, terms = np.arange(self.years + 1), self._terms[:, None]
+        rows = np.where(times <= terms, _EVERYONE + np.cumsum(terms, axis=0) - terms + times, _NOBODY)
+        rows[:, 0] = _EVERYONE
+        return rows
 
     @cached_property
     def _couple_keys(self) -> Integers:

@@ -1,10 +1,12 @@
 """A member file as a liability, with sampling risk that follows the pensions."""
 
+import hashlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from copy import copy
-from dataclasses import replace
-from functools import cached_property
+from dataclasses import astuple, replace
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -17,12 +19,13 @@ from lrcore.base.streams import BATCH, batches, normals, stream
 from lrcore.cashflows.liability import Liability
 from lrcore.cashflows.members.amounts import CohortAmounts
 from lrcore.cashflows.members.buckets import Bucket, buckets_of, index_cohort
-from lrcore.cashflows.members.grid import Grid
+from lrcore.cashflows.members.grid import Grid, Survival
 from lrcore.cashflows.members.kinds import Kinds
-from lrcore.cashflows.members.pensions import Pensions, in_chunks
+from lrcore.cashflows.members.pensions import Pensions, R, in_chunks
 from lrcore.cashflows.settings import BucketSettings
 from lrcore.data.members import Members
 from lrcore.data.people import digest
+from lrcore.scenarios.kept import kept
 from lrcore.scenarios.scenarios import Futures, World
 from lrcore.scenarios.views import some_scenarios
 
@@ -67,9 +70,8 @@ class Scheme(Liability):
         order = np.argsort(-members.pension, kind="stable")
         self._largest = Pensions.of(members[order[:drawn]], grid, self._settings.timing == "advance")
         self._others = members[order[drawn:]]
-        use_one_blas_thread()
-        self._by_cohort = CohortAmounts.of(self._other_pensions(), grid)
-        self.amounts = self._by_cohort + CohortAmounts.of([self._largest], grid)
+        self._by_cohort = sum(self._of_others(partial(CohortAmounts.of, grid)), CohortAmounts.none(grid))
+        self.amounts = self._by_cohort + CohortAmounts.of(grid, self._largest)
         self._covariances: dict[bytes, tuple[Floats, Floats]] = {}
         self.due_now = self.amounts.due_now
 
@@ -117,17 +119,24 @@ class Scheme(Liability):
         return index_cohort(age, sex, self._settings.swap_term, self._youngest)
 
     def expected_cash_flows(self, futures: Futures, population: Population = "book") -> Floats:
-        return self._in_batches(futures, population, lambda _, survival: self.amounts.expected(survival)[:, 1:])
+        count = len(futures.death_probabilities(replace(self.cohorts[0], term=1), population))
+        if count == 1:
+            # So that a valuation, which has one future, needs nothing compiled.
+            return np.sum(self.amounts.by_cohort(self.grid.curves(futures, population)), axis=(0, 1))[None, 1:]
+        return self._in_batches(futures, count, population, lambda _, alive: self.amounts.expected(alive)[:, 1:])
 
     def cash_flows(self, world: World) -> Floats:
         noise = cholesky(self._covariance(world)[0])
 
-        def flows(batch: int, survival: Floats) -> Floats:
+        def flows(batch: int, survival: Survival) -> Floats:
             largest = self._largest.drawn(survival, stream(world.seed, "largest pensions", batch))
             shocks = normals(world.seed, "other pensions", batch, self.grid.years, 1)[: len(largest), :, 0]
             return (largest + self._by_cohort.expected(survival))[:, 1:] + shocks @ noise.T
 
-        return self._in_batches(world.simulated, "book", flows)
+        # Neither interest nor the hedge bears on them, so a run that changes only those finds them made.
+        version = _content((astuple(self._largest), self._by_cohort.arrays, noise)), self.grid.cohorts, world.seed
+        drawn = partial(self._in_batches, world.simulated, world.count, "book", flows)
+        return kept(world.simulated, Scheme, "cash flows", drawn, version)
 
     def value_a_year_on(self, revised: World) -> Floats:
         """The present value by scenario, once the first year's deaths are known.
@@ -136,7 +145,7 @@ class Scheme(Liability):
         """
         curves, discount = self.grid.curves(revised.central), revised.todays_discount[: self.grid.years]
         chances, gains = self._largest.first_year(curves, discount)
-        others = (pensions.first_year(curves, discount) for pensions in self._other_pensions())
+        others = self._of_others(lambda pensions: pensions.first_year(curves, discount))
         spread = math.sqrt(sum(float((chance * gain**2).sum()) for chance, gain in others))
 
         def luck(batch: int) -> Floats:
@@ -153,21 +162,22 @@ class Scheme(Liability):
         discount = world.todays_discount[: self.grid.years]
         return math.sqrt(max(float(discount @ sum(self._covariance(world)) @ discount), 0))
 
-    def _other_pensions(self) -> Iterator[Pensions]:
-        return in_chunks(self._others, self.grid, self._settings.timing == "advance")
+    def _of_others(self, work: Callable[[Pensions], R]) -> Iterator[R]:
+        return in_chunks(self._others, self.grid, self._settings.timing == "advance", work)
 
     def _covariance(self, world: World) -> tuple[Floats, Floats]:
         """The covariance of the yearly payments to the others, and that of those to the largest."""
         curves = self.grid.curves(world.central)
         if (key := curves.tobytes()) not in self._covariances:
             nothing = np.zeros((self.grid.years + 1,) * 2)
-            others = sum((pensions.covariance(curves) for pensions in self._other_pensions()), nothing)
+            others = sum(self._of_others(lambda pensions: pensions.covariance(curves)), nothing)
             self._covariances[key] = others[1:, 1:], self._largest.covariance(curves)[1:, 1:]
         return self._covariances[key]
 
-    def _in_batches(self, futures: Futures, population: Population, flows: Callable[[int, Floats], Floats]) -> Floats:
-        """Every batch's `flows`, joined. It takes a batch's number and its survival by time, scenario and cohort."""
-        count = len(futures.death_probabilities(replace(self.cohorts[0], term=1), population))
+    def _in_batches(
+        self, futures: Futures, count: int, population: Population, flows: Callable[[int, Survival], Floats]
+    ) -> Floats:
+        """Every batch's `flows`, joined. It takes a batch's number and its survival."""
 
         def of_batch(batch: int) -> Floats:
             rows = slice(batch * BATCH, min((batch + 1) * BATCH, count))
@@ -175,3 +185,10 @@ class Scheme(Liability):
 
         use_one_blas_thread()
         return np.concatenate(list(in_parallel(of_batch, batches(count))))
+
+
+def _content(arrays: Any) -> Hashable:
+    """Of an array, or of tuples of them to any depth."""
+    if isinstance(arrays, tuple):
+        return tuple(map(_content, arrays))
+    return arrays.shape, hashlib.sha256(arrays.tobytes()).digest()

@@ -3,17 +3,21 @@
 Given a future of mortality, all lives are independent, a couple's too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
-from lrcore.base.arrays import Floats, Integers
+from lrcore.base.arrays import Floats
+from lrcore.base.parallel import in_parallel, use_one_blas_thread
 from lrcore.base.streams import BATCH
-from lrcore.cashflows.members.grid import Grid, Places
+from lrcore.cashflows.members.grid import Grid, Places, Survival
 from lrcore.cashflows.members.guarantees import Guarantees
 from lrcore.cashflows.members.payments import payments
 from lrcore.data.members import Members
+
+R = TypeVar("R")
 
 _CHUNK = 5000
 
@@ -59,22 +63,22 @@ class Pensions:
         covariance = np.triu(products) + np.triu(products, 1).T
         return covariance + self.guaranteed.covariance(alive, self.own, widowhood) if self.guaranteed else covariance
 
-    def drawn(self, survival: Floats, generator: np.random.Generator) -> Floats:
-        """Total payments (scenario, time) with every life drawn, from survival by (time, scenario, cohort)."""
-        times, count, _ = survival.shape
-        which, luck, marriage, spouse_which, spouse_luck = generator.random((5, BATCH, len(self.own)))[:, :count]
-        member = _last_alive(survival, self.member, which, luck)
-        if self._changes_on_death:
-            # The luck that is left, on the dependant's curve, once the spouse has lived to that anniversary.
-            widowed = np.minimum(member + 1, times - 1)
-            before, after = (_at(survival, widowed, one, spouse_which) for one in (self.spouse, self.dependant))
-            spouse_luck = np.divide(spouse_luck * after, before, out=np.ones_like(before), where=before > spouse_luck)
-        spouse = np.where(marriage < self.married, _last_alive(survival, self.dependant, spouse_which, spouse_luck), -1)
-        flows = np.zeros((count, times))
-        for time in range(np.maximum(member, spouse).max(initial=-1) + 1):
-            alive = member >= time
-            flows[:, time] = alive @ self.own[:, time] + (~alive & (spouse >= time)) @ self.reversion[:, time]
-        return flows + self.guaranteed.drawn(member)
+    def drawn(self, survival: Survival, generator: np.random.Generator) -> Floats:
+        """Total payments (scenario, time) with every life drawn."""
+        # Imported here because it brings in numba.
+        from lrcore.cashflows.members.kernels import add_drawn
+
+        (members, times), count = self.own.shape, survival.table.shape[1]
+        lives = self.member, self.spouse, self.dependant
+        cohorts = np.array([(one.younger, one.older) for one in lives], np.int64).transpose(2, 0, 1).copy()
+        fractions = np.column_stack([one.fraction for one in lives])
+        married, own, reversion = (
+            np.require(one, np.float64, ["C", "W"]) for one in (self.married, self.own, self.reversion)
+        )
+        last_alive, flows = np.empty((members, count), np.int64), np.zeros((times, count))
+        uniforms = generator.random((5, BATCH, members))
+        add_drawn(*survival, cohorts, fractions, married, own, reversion, uniforms, last_alive, flows)
+        return flows.T + self.guaranteed.drawn(last_alive.T)
 
     def first_year(self, curves: Floats, discount: Floats) -> tuple[Floats, Floats]:
         """The chance of each outcome of the first year, and what it adds to the present value: (outcome, member).
@@ -119,28 +123,21 @@ def widowed_share(member: Floats, spouse: Floats, dependant: Floats) -> Floats:
     return np.cumsum(deaths * _over(spouse, dependant), axis=1)
 
 
-def in_chunks(members: Members, grid: Grid, in_advance: bool) -> Iterator[Pensions]:
-    """The pensions of some members at a time, so that memory does not grow with members times years."""
-    return (Pensions.of(members[start : start + _CHUNK], grid, in_advance) for start in range(0, len(members), _CHUNK))
+def widowhood_chances(member: Floats, spouse: Floats, dependant: Floats) -> Floats:
+    """That chance itself. Year by year, so that it holds even where no dependant would have lived so long."""
+    chances = (-np.diff(member, axis=1, prepend=1.0) * spouse).T.copy()
+    for time, living in enumerate(_over(dependant[:, 1:], dependant[:, :-1]).T, 1):
+        chances[time] += chances[time - 1] * living
+    return chances.T
+
+
+def in_chunks(members: Members, grid: Grid, in_advance: bool, work: Callable[[Pensions], R]) -> Iterator[R]:
+    """`work` on the pensions of some members at a time, so that memory does not grow with members times years."""
+    chunks = (members[start : start + _CHUNK] for start in range(0, len(members), _CHUNK))
+    use_one_blas_thread()
+    return in_parallel(lambda chunk: work(Pensions.of(chunk, grid, in_advance)), chunks)
 
 
 def _over(amounts: Floats, chances: Floats) -> Floats:
     """Nought where there is no chance."""
     return np.divide(amounts, chances, out=np.zeros_like(amounts), where=chances > 0)
-
-
-def _at(survival: Floats, time: Integers, places: Places, which: Floats) -> Floats:
-    """Each life's survival at a time of its own: (scenario, life)."""
-    cohort = np.where(which < places.fraction, places.older, places.younger)
-    return np.asarray(survival[time, np.arange(len(time))[:, None], cohort])
-
-
-def _last_alive(survival: Floats, places: Places, which: Floats, luck: Floats) -> Integers:
-    """The last time at which each life is alive, by bisection: (scenario, life)."""
-    times, count, cohorts = survival.shape
-    curve = np.arange(count)[:, None] * cohorts + np.where(which < places.fraction, places.older, places.younger)
-    last = np.zeros(luck.shape, np.int64)
-    for power in reversed(range(times.bit_length())):
-        trial = np.minimum(last + 2**power, times - 1)
-        last = np.where(survival.take(trial * (count * cohorts) + curve) > luck, trial, last)
-    return last

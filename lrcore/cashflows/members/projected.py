@@ -1,6 +1,6 @@
 """A cash-flow file as a liability, and a member file's payments as such a file."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from lrcore.cashflows.members.amounts import CohortAmounts
 from lrcore.cashflows.members.guarantees import Guarantees
 from lrcore.cashflows.members.kinds import Kinds
 from lrcore.cashflows.members.liability import Scheme
-from lrcore.cashflows.members.pensions import Pensions
+from lrcore.cashflows.members.pensions import Pensions, R
 from lrcore.cashflows.settings import BucketSettings
 from lrcore.data.cash_flow_file import HEADINGS, PAYEES, CashFlowFile
 from lrcore.data.increases import Increase
@@ -100,15 +100,14 @@ class ProjectedScheme(Scheme):
         certain = Guarantees(entries, np.zeros_like(entries), unexplained)
         self._all = replace(reversions, own=shared[0], reversion=in_own * shared[0] + shared[1], guaranteed=certain)
         self._largest = Pensions.of(members[:0], grid, in_advance=False)
-        self.amounts = self._by_cohort = CohortAmounts.of([self._all], grid)
+        self.amounts = self._by_cohort = CohortAmounts.of(grid, self._all)
         self._covariances, self.due_now = {}, self.amounts.due_now
 
-    def _other_pensions(self) -> Iterator[Pensions]:
+    def _of_others(self, work: Callable[[Pensions], R]) -> Iterator[R]:
         """For sampling risk: n equal lives vary as one life with their total over the root of n."""
         whole, root = self._all, np.sqrt(self.members.lives)[:, None]
-        yield replace(
-            whole, own=whole.own / root, reversion=whole.reversion / root, guaranteed=self._largest.guaranteed
-        )
+        nothing_sure = self._largest.guaranteed
+        yield work(replace(whole, own=whole.own / root, reversion=whole.reversion / root, guaranteed=nothing_sure))
 
 
 def cash_flow_rows(scheme: Scheme) -> list[list[object]]:

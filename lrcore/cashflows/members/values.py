@@ -55,8 +55,8 @@ def assumed_values(
 
 def _values(members: Members, grid: Grid, central: Futures, rates: Rates, settings: ValueSettings) -> Floats:
     curves, discount = grid.curves(central), rates.discount(np.arange(grid.years + 1.0))
-    chunks = in_chunks(members, grid, settings.timing == "advance")
-    return np.concatenate([(pensions.expected(curves) * discount).sum(axis=1) for pensions in chunks])
+    in_advance = settings.timing == "advance"
+    return np.concatenate(list(in_chunks(members, grid, in_advance, lambda one: one.expected(curves) @ discount)))
 
 
 def _check_covered(grid: Grid, central: Futures) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import product
+from typing import Any
 
 from lrcore.base.values import is_blank
 from lrcore.data.dates import EXCEL_EPOCH
@@ -90,11 +91,20 @@ class Example:
         """The rows' positions by their first mark, as a workbook or text file may hold it, so that none is parsed."""
         positions: dict[object, list[int]] = {}
         for position, value in enumerate(self.columns[self.marks[0]]):
-            short, padded = f"{value:.15g}", f"{value:.2f}"
-            texts = {short, str(value), *([padded] if float(padded) == value else [])}
-            for form in {value, float(short), *texts, *(text.replace(".", ",") for text in texts)}:
+            for form in _forms(value):
                 positions.setdefault(form, []).append(position)
         return positions
+
+
+def _forms(value: Any) -> set[object]:
+    """A number, and its texts: in full, to Excel's 15 digits and to two places, with a point or a comma."""
+    full = str(value)
+    if full[-3:-2] == "." and len(full) < 16:
+        # The commonest by far, whose three texts are one.
+        return {value, full, full.replace(".", ",")}
+    short, padded = f"{value:.15g}", f"{value:.2f}"
+    texts = {short, full, *([padded] if float(padded) == value else [])}
+    return {value, float(short), *texts, *(text.replace(".", ",") for text in texts)}
 
 
 @functools.cache

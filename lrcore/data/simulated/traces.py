@@ -58,6 +58,8 @@ def _unscaled(table: Table, example: Example) -> Table | None:
     for heading in (set(example.figures) - set(example.keys)) & places.keys():
         figures = [essence(cell_at(row, places[heading])) for row, _ in known]
         candidates = [[example.columns[heading][position] for position in positions] for _, positions in known]
+        if all(figure in own for figure, own in zip(figures, candidates, strict=True)):
+            continue
         for (row, _), original in zip(known, _originals(figures, candidates), strict=False):
             row[places[heading]] = original
     unscaled = Table(tuple(map(tuple, rows)), table.source)
@@ -82,7 +84,7 @@ def _originals(figures: Sequence[Any], candidates: Sequence[Sequence[Any]]) -> l
 
 
 def _as_it_stands(table: Table) -> Finding:
-    doubt, marks = "", {mark for example in examples() for mark in example.positions}
+    doubt, marks = "", set[object]().union(*(example.positions for example in examples()))
     # One look at each row serves all the examples.
     marked = {number: row for number, row in enumerate(table.rows, 1) if not marks.isdisjoint(row)}
     for example in examples():
@@ -98,8 +100,10 @@ def _as_it_stands(table: Table) -> Finding:
 
 def _trimmed(table: Table) -> Table:
     """One stray cell can stretch a sheet to a million rows or 16,000 columns."""
-    rows = (row[:_MOST_COLUMNS] for row in table.rows)
-    return Table(tuple(row if any(row) else () for row in rows), table.source)
+    rows = table.rows
+    if max(map(len, rows), default=0) > _MOST_COLUMNS:
+        rows = tuple(row[:_MOST_COLUMNS] for row in rows)
+    return Table(rows if all(map(any, rows)) else tuple(row if any(row) else () for row in rows), table.source)
 
 
 def _matching_rows(rows: dict[int, Row], example: Example) -> tuple[dict[int, int], bool]:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 
 from lrcore.base.arrays import Floats, laid_on
 from lrcore.base.errors import InputError, keeping
@@ -19,6 +18,7 @@ from lrcore.mortality.adaptive.population import gap_functions, reference_functi
 from lrcore.mortality.adaptive.process import Readings
 from lrcore.mortality.adaptive.settings import AdaptiveSettings
 from lrcore.mortality.adaptive.surface import Surface, fit_surface
+from lrcore.mortality.apc.likelihood import poisson_deviances, poisson_log_likelihoods
 from lrcore.mortality.years import FEWEST_REFERENCE_YEARS, choose_years
 
 _FEWEST_AGES = 5
@@ -41,10 +41,9 @@ class AdaptiveFit:
         """The Poisson log-likelihood and deviance of the fitted rates. With priors there is no count of parameters."""
         used = self.fitted_deaths[population] > 0
         deaths, fitted = self.data[population].deaths[used], self.fitted_deaths[population][used]
-        log_likelihood = scipy.special.xlogy(deaths, fitted) - fitted - scipy.special.gammaln(deaths + 1)
         return {
-            "log_likelihood": float(log_likelihood.sum()),
-            "deviance": float(2 * scipy.special.kl_div(deaths, fitted).sum()),
+            "log_likelihood": float(poisson_log_likelihoods(deaths, fitted).sum()),
+            "deviance": float(poisson_deviances(deaths, fitted).sum()),
             "cells": int(used.sum()),
         }
 

@@ -1,14 +1,15 @@
 """Adaptive's futures, and the death probabilities that they imply."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import reduce
 
 import numpy as np
 
-from lrcore.base.arrays import Floats, Integers
+from lrcore.base.arrays import Floats
 from lrcore.base.cohort import Cohort, Population
 from lrcore.base.values import Span
-from lrcore.mortality.closure import check_ages, closed
+from lrcore.mortality.future_surface import FutureSurface
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +24,10 @@ class Layer:
     factors: Floats  # (factor, scenario, year)
     cohorts: Floats  # (scenario, cohort)
 
-    def log_rates(self, age: Integers, years: slice) -> Floats:
-        """By scenario, at one position among the ages for each of the years."""
-        born = np.arange(years.start, years.stop) + self.base.size - 1 - age
-        total = np.einsum("fny,fy->ny", self.factors[:, :, years], self.functions[:, age])
-        return np.asarray(total + self.cohorts[:, born] + self.base[age])
+    @property
+    def as_part(self) -> tuple[Floats, Floats, Floats]:
+        """As a FutureSurface takes it."""
+        return self.base[None], self.functions[None], self.factors.transpose(1, 2, 0)
 
     def only(self, rows: slice) -> "Layer":
         factors = self.factors[:, rows] if self.factors.shape[1] > 1 else self.factors
@@ -40,19 +40,22 @@ class AdaptiveFutures:
     closure: bool
     reference: Layer
     gap: Layer
+    _surfaces: dict[Population, FutureSurface] = field(default_factory=dict, init=False, repr=False)
 
     def death_probabilities(self, cohort: Cohort, population: Population) -> Floats:
-        check_ages(self.ages, self.closure, cohort)
-        attained = cohort.age + np.arange(cohort.start, cohort.term)
-        age, years = np.minimum(attained, self.ages.last) - self.ages.first, slice(cohort.start, cohort.term)
-        log_rates = self.reference.log_rates(age, years)
-        if population == "book":
-            log_rates = log_rates + self.gap.log_rates(age, years)
-        probabilities = -np.expm1(-np.exp(log_rates))
-        return closed(probabilities, attained, self.ages.last) if self.closure else probabilities
+        if population not in self._surfaces:
+            layers = (self.reference, self.gap) if population == "book" else (self.reference,)
+            self._surfaces[population] = surface_of(self.ages, layers)
+        return self._surfaces[population].death_probabilities(cohort, self.closure)
 
     def only(self, rows: slice) -> "AdaptiveFutures":
         return replace(self, reference=self.reference.only(rows), gap=self.gap.only(rows))
+
+
+def surface_of(ages: Span, layers: Sequence[Layer]) -> FutureSurface:
+    """The ln m that these add up to."""
+    cohorts = reduce(np.add, (layer.cohorts for layer in layers))
+    return FutureSurface.sum_of(ages, False, [layer.as_part for layer in layers], cohorts)
 
 
 def joined(batches: Sequence[AdaptiveFutures], count: int) -> AdaptiveFutures:

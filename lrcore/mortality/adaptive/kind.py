@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from lrcore.base.declaration import refuse_contradictions
+from lrcore.base.memory import Memory
 from lrcore.base.progress import Progress, silent
 from lrcore.mortality.adaptive.block import STORED_SETTINGS, fit_rows, read_model
 from lrcore.mortality.adaptive.cautions import book_cautions, cautions, one_year_cautions
-from lrcore.mortality.adaptive.fit import fit
+from lrcore.mortality.adaptive.fit import AdaptiveFit, fit
 from lrcore.mortality.adaptive.futures import AdaptiveFutures
 from lrcore.mortality.adaptive.learning import Learning
 from lrcore.mortality.adaptive.model import NAME, AdaptiveModel
@@ -24,10 +25,16 @@ from lrcore.scenarios.views import FirstYearThen
 
 _COHERENCE = "The book's gap to the reference wanders and may trend for a time, and is never explosive."
 
+_FITS = Memory[Fitted](8)
+
 
 def _fit(populations: Populations, settings: AdaptiveSettings, progress: Progress = silent) -> Fitted:
-    books = populations.books(settings.sex, [settings.group])
-    found = fit(populations.reference(settings.sex), books[0] if books else None, settings)
+    books, reference = populations.books(settings.sex, [settings.group]), populations.reference(settings.sex)
+    key = settings, *(data.content for data in (reference, *books))
+    return _FITS.recalled(key, lambda: _ready(fit(reference, books[0] if books else None, settings)))
+
+
+def _ready(found: AdaptiveFit) -> Fitted:
     return replace(
         _alone(found.model),
         warnings=(*found.warnings, *book_cautions(found.model)),

@@ -10,7 +10,7 @@ from lrcore.base.cohort import FINAL_AGE, Cohort, Population
 from lrcore.base.parallel import in_parallel, use_one_blas_thread
 from lrcore.base.streams import Draw, batches, normals
 from lrcore.base.values import Span
-from lrcore.mortality.adaptive.futures import AdaptiveFutures, Layer, joined
+from lrcore.mortality.adaptive.futures import AdaptiveFutures, Layer, joined, surface_of
 from lrcore.mortality.adaptive.learning import Learning
 from lrcore.mortality.adaptive.population import Part
 from lrcore.mortality.adaptive.priors import AGE_SLOPE, LEVEL
@@ -116,18 +116,13 @@ class AdaptiveModel:
 
     def period_rates(self, ages: Span, years: Span) -> Floats:
         """The reference's fitted q, then its central projection, closed to age 120."""
-        coming = self.reference.central(max(years.last - self.years.last, 1))
-        past = self.reference.past()
-        every_age = np.arange(self.ages.size)
+        layers = self.reference.past(), self.reference.central(max(years.last - self.years.last, 1))
         log_rates = [
-            [
-                layer.log_rates(np.full(layer.factors.shape[2], age), slice(0, layer.factors.shape[2]))[0]
-                for age in every_age
-            ]
-            for layer in (past, coming)
+            surface.predictor(np.array(self.ages.values), np.full(self.ages.size, time))[0]
+            for surface in (surface_of(self.ages, [layer]) for layer in layers)
+            for time in range(len(surface.factors))
         ]
-        fitted = -np.expm1(-np.exp(np.hstack(log_rates))).T
-        return closed_grid(fitted, self.ages, self.years.first, ages, years)
+        return closed_grid(-np.expm1(-np.exp(log_rates)), self.ages, self.years.first, ages, years)
 
     @cached_property
     def _central(self) -> AdaptiveFutures:

@@ -11,6 +11,7 @@ from lrcore.mortality.adaptive import priors
 from lrcore.mortality.adaptive.futures import Layer
 from lrcore.mortality.adaptive.priors import Pattern
 from lrcore.mortality.adaptive.process import HiddenProcess
+from lrcore.timeseries.autoregression import carried
 
 # Takes a source of noise, steps and factors; gives standard normals (scenario, step, factor).
 Shocks = Callable[[str, int, int], Floats]
@@ -45,7 +46,8 @@ class Part:
 
     def layer(self, factors: Sequence[Floats], cohorts: Floats) -> Layer:
         functions = np.vstack([process.functions for process in self.processes.values()])
-        return Layer(self.base, functions, np.concatenate(factors), cohorts)
+        by_year = np.ascontiguousarray(np.concatenate([one.transpose(2, 0, 1) for one in factors], axis=1))
+        return Layer(self.base, functions, by_year.transpose(1, 2, 0), cohorts)
 
     def past(self) -> Layer:
         """As read in each year of the data, with NaN in a year without a reading."""
@@ -62,13 +64,13 @@ class Part:
         for name, process in self.processes.items():
             bank = process.today
             choice, start = shocks(f"{name} sizes", 1, 1)[:, 0, 0], shocks(f"{name} today", 1, bank.size)[:, 0]
-            factors.append(process.factors(bank.paths(choice, start, shocks(name, horizon, bank.size).swapaxes(0, 1))))
+            factors.append(process.factors(bank.paths(choice, start, shocks(name, horizon, bank.size))))
         means, errors = self._coming_cohorts(horizon)
-        departures = shocks(f"{self.name} cohorts", means.size, 1)[:, :, 0].T.copy()
-        persistence = self.pattern.persistence
-        for later in range(1, len(departures)):
-            departures[later] = persistence * departures[later - 1] + np.sqrt(1 - persistence**2) * departures[later]
-        return self.layer(factors, means + errors * departures.T)
+        draws, persistence = shocks(f"{self.name} cohorts", means.size, 1), self.pattern.persistence
+        # The first cohort has the whole spread, and each later one what the last leaves of it.
+        draws[:, 1:] *= np.sqrt(1 - persistence**2)
+        departures = carried(np.array([[persistence]]), np.zeros((1, 1)), draws)[..., 0]
+        return self.layer(factors, means + errors * departures)
 
     def _coming_cohorts(self, horizon: int) -> tuple[Floats, Floats]:
         """The mean and standard error of each cohort that is within the ages at some time before the horizon."""

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lrcore.base.arrays import Floats
+from lrcore.base.arrays import Floats, scenario_last
 from lrcore.base.values import Span
 from lrcore.mortality.adaptive import priors
 from lrcore.mortality.adaptive.priors import AGE_SLOPE, LEVEL, PASSING
@@ -81,8 +81,8 @@ class HiddenProcess:
         return bank.knowing(self.known) if self.known else bank
 
     def factors(self, states: Floats) -> Floats:
-        """(factor, scenario, year) from states (year, scenario, state)."""
-        return np.ascontiguousarray((states @ self.readout.T).T)
+        """(factor, scenario, year) from states (scenario, year, state)."""
+        return (self.readout @ scenario_last(states)).transpose(1, 2, 0)
 
     def expected_factors(self, state: Floats, years: int) -> Floats:
         """The factors that follow from each scenario's `state` without further shocks."""

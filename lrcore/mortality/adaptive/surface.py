@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
-from lrcore.base.arrays import Floats, Integers
+from lrcore.base.arrays import Floats
 from lrcore.base.errors import FitError
+from lrcore.base.least_squares import normal_equations
 from lrcore.mortality.adaptive import priors
 from lrcore.mortality.adaptive.priors import Pattern
 
@@ -49,24 +49,30 @@ def fit_surface(
     (years, ages), factors = deaths.shape, len(functions)
     year, age = np.indices(deaths.shape).reshape(2, -1)
     cohorts = years + ages - 1
-    of_years = scipy.sparse.hstack([np.tile(functions.T, (years, 1)), scipy.sparse.block_diag([functions.T] * years)])
-    design = scipy.sparse.hstack([_dummies(age, ages), _dummies(year + ages - 1 - age, cohorts), of_years], "csr")
-    prior = scipy.linalg.block_diag(
+    prior = _on_the_diagonal(
         by_age.precision(ages),
         by_cohort.precision(cohorts),
         np.linalg.inv(average),
         np.eye(years * factors) / yearly_spread**2,
     )
-    effects = np.zeros(design.shape[1])
+    # Each cell's terms: its age, its cohort, and then each function in the average and in its own year.
+    averages = ages + cohorts + np.arange(factors)[:, None] + 0 * year
+    index = np.vstack([age, ages + year + ages - 1 - age, averages, averages + factors * (1 + year)])
+    value = np.vstack([np.ones((2, age.size)), functions[:, age], functions[:, age]])
+
+    def by_cell(effects: Floats, first_term: int = 0) -> Floats:
+        return np.asarray((value * effects[index])[first_term:].sum(axis=0).reshape(deaths.shape))
+
+    effects = np.zeros(len(prior))
     for _ in range(_MOST_STEPS):
-        log_ratio = (design @ effects).reshape(deaths.shape)
+        log_ratio = by_cell(effects)
         fitted = expected * np.exp(log_ratio)
         precisions = fitted / (1 + fitted * priors.CELL_NOISE**2)
         residuals = np.divide(deaths - fitted, fitted, out=np.zeros_like(fitted), where=fitted > 0)
-        weighted = design.T.multiply((say[:, None] * precisions).ravel()).tocsr()
-        information = (weighted @ design).toarray() + prior
-        step = scipy.linalg.solve(information, weighted @ residuals.ravel() - prior @ effects, assume_a="pos")
-        length = np.abs(design @ step).max()
+        weights = say[:, None] * precisions
+        information, slope = normal_equations(index, value, len(prior), weights, weights * residuals)
+        step = np.linalg.solve(information + prior, slope - prior @ effects)
+        length = np.abs(by_cell(step)).max()
         if length < _TOLERANCE:
             break
         effects += step * min(1, _LONGEST_STEP / length)
@@ -74,10 +80,15 @@ def fit_surface(
         raise FitError("Adaptive cannot be fitted to these deaths. Check that deaths and exposures belong together.")
     own = slice(ages, ages + cohorts)
     # The filter carries the doubt about the yearly part, so here it is taken as known.
-    errors = np.sqrt(np.diag(np.linalg.inv(information[own, own])))
-    yearly = (of_years @ effects[own.stop :]).reshape(deaths.shape)
+    errors = np.sqrt(np.diag(np.linalg.inv((information + prior)[own, own])))
+    yearly = by_cell(effects, first_term=2)
     return Surface(effects[:ages], effects[own], errors, yearly, yearly + residuals, precisions, log_ratio)
 
 
-def _dummies(index: Integers, size: int) -> "scipy.sparse.csr_matrix":
-    return scipy.sparse.csr_matrix((np.ones(index.size), (np.arange(index.size), index)), (index.size, size))
+def _on_the_diagonal(*blocks: Floats) -> Floats:
+    """SciPy has this, but takes longer to import than the whole fit takes."""
+    ends = np.cumsum([len(block) for block in blocks])
+    matrix = np.zeros((ends[-1], ends[-1]))
+    for block, end in zip(blocks, ends, strict=True):
+        matrix[end - len(block) : end, end - len(block) : end] = block
+    return matrix

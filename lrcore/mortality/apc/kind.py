@@ -9,6 +9,7 @@ import numpy as np
 
 from lrcore.base.declaration import refuse_contradictions
 from lrcore.base.errors import InputError
+from lrcore.base.memory import Memory
 from lrcore.base.progress import Progress, silent
 from lrcore.mortality.apc.block import STORED_SETTINGS, fit_rows, parameter_rows, read_model
 from lrcore.mortality.apc.cautions import coherence, stationarity_warnings
@@ -22,12 +23,14 @@ from lrcore.mortality.apc.specification import FAMILIES
 from lrcore.mortality.fitted import Fitted, Kind
 from lrcore.mortality.readers import Populations
 
+_FITS = Memory[Fitted](8)
 _NO_BOOK = "The book data plays no part, as the block has no book."
 
 
 def _fit(populations: Populations, settings: FitSettings, progress: Progress = silent) -> Fitted:
     reference, books = populations.reference(settings.sex), populations.books(settings.sex, settings.groups)
-    return ready(fit(reference, books, settings))
+    key = settings, *(data.content for data in (reference, *books))
+    return _FITS.recalled(key, lambda: ready(fit(reference, books, settings)))
 
 
 def ready(found: Fit) -> Fitted:

@@ -14,6 +14,11 @@ def poisson_deviances(deaths: Floats, expected: Floats) -> Floats:
     return np.maximum(2 * (deaths * np.log1p(np.maximum(excess, -1 + 1e-16)) - (deaths - expected)), 0.0)
 
 
+def poisson_log_likelihoods(deaths: Floats, expected: Floats) -> Floats:
+    """With constants. The gamma function allows fractional deaths."""
+    return deaths * np.log(expected) - expected - _log_gamma(deaths + 1)
+
+
 class Link:
     """Poisson deaths on central exposures, with eta the logit of q: Li et al. (2017), equations (A5) to (A10)."""
 
@@ -53,9 +58,8 @@ class Link:
         return poisson_deviances(deaths, self.expected(eta, exposures))
 
     def log_likelihoods(self, eta: Floats, deaths: Floats, exposures: Floats) -> Floats:
-        """With constants, for cells with exposure. The gamma function allows fractional deaths."""
-        expected = self.expected(eta, exposures)
-        return deaths * np.log(expected) - expected - _log_gamma(deaths + 1)
+        """With constants, for cells with exposure."""
+        return poisson_log_likelihoods(deaths, self.expected(eta, exposures))
 
 
 class LogPoisson(Link):

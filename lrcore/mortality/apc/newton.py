@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lrcore.base.arrays import Floats
+from lrcore.base.least_squares import normal_equations
 from lrcore.mortality.apc.likelihood import Link
 from lrcore.mortality.apc.predictor import Effects, Predictor
 
@@ -46,12 +47,7 @@ class Problem:
 
     def normal_equations(self, effects: Effects, weights: Floats, scores: Floats) -> tuple[Floats, Floats]:
         """J'WJ and J's for the Jacobian J of eta."""
-        index, value = self.predictor.jacobian(effects)
-        size = self.predictor.size
-        pairs = (index[:, None] * size + index).ravel()
-        matrix = np.bincount(pairs, (value[:, None] * (value * weights.ravel())).ravel(), size * size)
-        vector = np.bincount(index.ravel(), (value * scores.ravel()).ravel(), size)
-        return matrix.reshape(size, size).astype(np.float64), vector.astype(np.float64)
+        return normal_equations(*self.predictor.jacobian(effects), self.predictor.size, weights, scores)
 
     def information(self, parameters: Floats) -> Floats:
         """The expected information, in the free directions."""

@@ -1,20 +1,19 @@
 """Future period and cohort effects, and the death probabilities that they imply."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from lrcore.base.arrays import Floats, Integers
+from lrcore.base.arrays import Floats
 from lrcore.base.cohort import Cohort, Population
 from lrcore.base.errors import InputError
 from lrcore.base.values import Span
 from lrcore.mortality.apc.assignments import Shares
-from lrcore.mortality.apc.likelihood import LINKS
 from lrcore.mortality.apc.settings import FitSettings
 from lrcore.mortality.apc.specification import FAMILIES
-from lrcore.mortality.closure import check_ages, closed
+from lrcore.mortality.future_surface import FutureSurface
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,12 +24,6 @@ class FutureEffects:
     beta: Floats  # (scenario, factor, age)
     kappa: Floats  # (scenario, year from the valuation date, factor)
 
-    def added_to(self, eta: Floats, age: Integers, time: Integers) -> Floats:
-        eta = eta + self.alpha[:, age]
-        for factor in range(self.beta.shape[1]):
-            eta = eta + self.beta[:, factor, age] * self.kappa[:, time, factor]
-        return eta
-
 
 @dataclass(frozen=True, eq=False)
 class Projection:
@@ -40,6 +33,7 @@ class Projection:
     reference: FutureEffects
     gamma: Floats  # (scenario, cohort), from those of the oldest fitted age at the valuation date
     books: tuple[FutureEffects, ...]
+    _surfaces: dict[tuple[Population, int], FutureSurface] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def ages(self) -> Span:
@@ -53,29 +47,31 @@ class Projection:
         self, ages: Sequence[int] | int, times: Sequence[int] | int, population: Population, group: int = 0
     ) -> Floats:
         """The predictor by scenario, at matching ages and years after the valuation date."""
-        family = FAMILIES[self.settings.model]
-        age, time = np.broadcast_arrays(np.atleast_1d(ages) - self.ages.first, np.atleast_1d(times))
-        eta = self.gamma[:, time + self.ages.size - 1 - age]
-        if population == "reference" or (family.single and not self.books):
-            return np.ascontiguousarray(self.reference.added_to(eta, age, time))
-        if not self.books:
-            raise InputError("This model has no book. Fit it with book data, or ask for the reference.")
-        if family.tie == "gap":
-            eta = self.reference.added_to(eta, age, time)
-        return np.ascontiguousarray(self.books[group].added_to(eta, age, time))
+        return self._surface(population, group).predictor(*np.broadcast_arrays(np.atleast_1d(ages), times))
 
     def death_probabilities(self, cohort: Cohort, population: Population) -> Floats:
-        check_ages(self.ages, self.settings.closure, cohort)
         if population == "reference" or not self.settings.characterisation:
             return self.of_group(cohort, population, 0)
         return mixed(self.settings.characterisation, partial(self.of_group, cohort, population))
 
     def of_group(self, cohort: Cohort, population: Population, group: int) -> Floats:
-        times = range(cohort.start, cohort.term)
-        attained = cohort.age + np.array(times)
-        eta = self.eta(np.minimum(attained, self.ages.last).tolist(), times, population, group)
-        probabilities = LINKS[self.settings.link].probability(eta)
-        return closed(probabilities, attained, self.ages.last) if self.settings.closure else probabilities
+        return self._surface(population, group).death_probabilities(cohort, self.settings.closure)
+
+    def _surface(self, population: Population, group: int) -> FutureSurface:
+        if (population, group) not in self._surfaces:
+            parts = [(one.alpha, one.beta, one.kappa) for one in self._effects(population, group)]
+            is_logit = self.settings.link.startswith("logit")
+            self._surfaces[population, group] = FutureSurface.sum_of(self.ages, is_logit, parts, self.gamma)
+        return self._surfaces[population, group]
+
+    def _effects(self, population: Population, group: int) -> list[FutureEffects]:
+        """Those that add up to the population's."""
+        family = FAMILIES[self.settings.model]
+        if population == "reference" or (family.single and not self.books):
+            return [self.reference]
+        if not self.books:
+            raise InputError("This model has no book. Fit it with book data, or ask for the reference.")
+        return [self.reference, self.books[group]] if family.tie == "gap" else [self.books[group]]
 
     def only(self, rows: slice) -> "Projection":
         def cut(array: Floats) -> Floats:

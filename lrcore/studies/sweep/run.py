@@ -1,9 +1,9 @@
 """Running cases on common random numbers, with one simulation for all that can share it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from lrcore.base.errors import InputError
@@ -15,7 +15,7 @@ from lrcore.hedging.effectiveness import Reduction
 from lrcore.mortality.choice import MortalitySettings
 from lrcore.mortality.readers import Books, Populations
 from lrcore.studies.settings import Settings
-from lrcore.studies.setup import Inputs, Setup, set_up
+from lrcore.studies.setup import Inputs, Setup, as_read, set_up
 from lrcore.studies.study import Simulation, Study, hedge_study, simulate_twice
 from lrcore.studies.sweep.cases import Case
 
@@ -98,18 +98,27 @@ def run_cases(
         except InputError as error:
             results[index] = _failed(case, error)
 
-    outcomes = [
-        executor.submit(_run_group, inputs, group).result if executor else partial(_run_group, inputs, group)
-        for group in groups.values()
-    ]
-    for outcome, group in zip(outcomes, groups.values(), strict=True):
+    sent = {model: _sent(executor, inputs, group) for model, group in groups.items() if executor}
+    for model, group in groups.items():
         progress("Running the cases", len(results), len(cases))
-        # Whatever stops a group, a lost worker included, must lose no other.
+        if future := sent.get(model):
+            # Whatever the reason, such as a lost worker, cases that do not come back are run here.
+            with suppress(Exception):
+                results |= future.result()
+                continue
+            progress("Some cases did not come back from the workers, so they are run here", 0, 0)
         try:
-            results |= outcome()
+            results |= _run_group(inputs, group)
         except Exception as error:
             results |= {index: _failed(case, error) for index, (case, _) in group.items()}
     return CaseResults(results[index] for index in range(len(cases)))
+
+
+def _sent(executor: Executor, inputs: Inputs, group: _Group) -> Future[dict[int, CaseResult]] | None:
+    """The group's results to come, or None if it is to run here, as where a case is faulty or the executor is down."""
+    with suppress(Exception):
+        return executor.submit(_run_group, as_read(inputs, [settings for _, settings in group.values()]), group)
+    return None
 
 
 def _read_data(inputs: Inputs, settings: Settings, base: Settings) -> None:
@@ -135,8 +144,7 @@ def _run_group(inputs: Inputs, group: _Group) -> dict[int, CaseResult]:
     simulations: dict[object, Simulation] = {}
     for index, setup in setups.items():
         case = group[index][0]
-        # Under a block, a default that is given differs from one that is not, which only the settings as used show.
-        model = tuple(setup.sexes.fits), setup.settings.narrowed(MortalitySettings)
+        model = setup.sexes.origin
         try:
             simulations[model] = simulations.get(model) or simulate_twice(setup, years)
             results[index] = _summarised(case, hedge_study(setup, simulations[model]))

@@ -13,9 +13,10 @@ from lrcore.mortality.apc.refitter import Refitter
 from tests.support import altered, small_book
 
 
-def test_exp_and_log1p_are_accurate_to_rounding():
+def test_exp_expm1_and_log1p_are_accurate_to_rounding():
     for eta in np.linspace(-40, 40, 801):
         assert elementary.exp(eta) == pytest.approx(np.exp(eta), rel=1e-15, abs=0)
+        assert elementary.expm1(-np.exp(eta / 7)) == pytest.approx(np.expm1(-np.exp(eta / 7)), rel=1e-15, abs=0)
         assert elementary.log1p(np.exp(eta)) == pytest.approx(np.log1p(np.exp(eta)), rel=1e-15, abs=0)
 
 

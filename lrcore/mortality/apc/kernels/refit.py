@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 
 from lrcore.base.arrays import Floats, Integers
 from lrcore.base.kernels.compiler import helper, kernel, reduction
-from lrcore.mortality.apc.kernels.score import Layout, add_multiple, cell_scores, copy, dot, gradient, predict
+from lrcore.base.kernels.rows import add_multiple, fill
+from lrcore.mortality.apc.kernels.score import Layout, cell_scores, dot, gradient, predict
 
 MAX_STEPS = 150
 # Twice the log-likelihood still to be gained: parameters are then within 1e-6 standard errors of the maximum.
 _TOLERANCE = 1e-12
 # A parameter on its way to infinity keeps taking long steps after the likelihood has levelled off.
 _LONGEST_LAST_STEP = 1e-3
+_SURELY, _SHORT_STEP = 0.1, 1e-5
 _MEMORY = 60
 
 
@@ -48,7 +50,7 @@ def refit(
         theta, offset = parameters[scenario], offsets[scenario % offsets.shape[0]]
         estimated = layout.beta_end > layout.alpha_end
         beta = theta[layout.alpha_end : layout.beta_end] if estimated else betas[scenario % betas.shape[0]]
-        copy(theta, start)
+        fill(theta, start)
         steps[scenario] = -1
         pairs, length, gain = 0, 0.0, 0.0
         for step in range(MAX_STEPS):
@@ -71,10 +73,10 @@ def refit(
                         changes[slot, i] = slope[i] - new_slope[i]
                     curvatures[slot] = length * (gain - remaining)
                     pairs += 1
-            copy(slope, new_slope)
+            fill(slope, new_slope)
 
             # The two-loop recursion of Nocedal (1980).
-            copy(work, slope)
+            fill(work, slope)
             oldest = max(pairs - _MEMORY, 0)
             for pair in range(pairs - 1, oldest - 1, -1):
                 slot = pair % _MEMORY
@@ -86,7 +88,7 @@ def refit(
                 add_multiple(direction, weights[slot] - dot(changes[slot], direction) / curvatures[slot], moves[slot])
             _project(constraints, direction)
 
-            gain, length = dot(slope, direction), 1.0
+            earlier_gain, gain, length = gain, dot(slope, direction), 1.0
             if abs(gain) < _TOLERANCE:
                 if in_range and dot(direction, direction) < _LONGEST_LAST_STEP**2:
                     steps[scenario] = step
@@ -94,6 +96,11 @@ def refit(
             if not gain > 0:
                 break
             add_multiple(theta, length, direction)
+            # Each step shrinks the gain by about the same factor. One far within tolerance needs no working out.
+            if gain * gain < _SURELY * _TOLERANCE * earlier_gain and dot(direction, direction) < _SHORT_STEP**2:
+                predict(layout, theta, beta, offset, eta[scenario], by_age)
+                steps[scenario] = step + 1
+                break
 
 
 @helper

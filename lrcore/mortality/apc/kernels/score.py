@@ -35,37 +35,33 @@ def dot(a: Floats, b: Floats) -> float:
 
 
 @helper
-def add_multiple(target: Floats, factor: float, source: Floats) -> None:
-    for i in range(target.size):
-        target[i] += factor * source[i]
-
-
-@helper
-def copy(target: Floats, source: Floats) -> None:
-    for i in range(target.size):
-        target[i] = source[i]
-
-
-@helper
 def predict(layout: Layout, parameters: Floats, beta: Floats, offset: Floats, eta: Floats, by_age: Floats) -> None:
     """Fill `eta`. `by_age` is scratch space for gamma, youngest cohort first, so that it runs with age."""
     years, ages = layout.years, layout.ages
-    cohorts = layout.size - layout.kappa_end
+    cohorts, factors = layout.size - layout.kappa_end, beta.size // ages
     for i in range(by_age.size):
         place = min(max(by_age.size - 1 - i - layout.older_cohorts, 0), cohorts - 1)
         by_age[i] = parameters[layout.kappa_end + place] if cohorts else 0.0
-    width = np.uint64(ages)
+    second, third = _later_loadings(beta, ages)
+    alpha, has_alpha = (parameters, 1.0) if layout.alpha_end else (beta, 0.0)
     for year in range(years):
-        row, youngest = np.uint64(year * ages), np.uint64(years - 1 - year)
-        for age in range(width):
-            eta[row + age] = offset[row + age] + by_age[youngest + age]
-        if layout.alpha_end:
-            for age in range(width):
-                eta[row + age] += parameters[age]
-        for factor in range(beta.size // ages):
-            kappa, first = parameters[layout.beta_end + factor * years + year], np.uint64(factor * ages)
-            for age in range(width):
-                eta[row + age] += kappa * beta[first + age]
+        row, youngest, kappa = np.uint64(year * ages), np.uint64(years - 1 - year), layout.beta_end + year
+        one = parameters[kappa]
+        two = parameters[kappa + years] if factors > 1 else 0.0
+        three = parameters[kappa + 2 * years] if factors > 2 else 0.0
+        for age in range(np.uint64(ages)):
+            period = one * beta[age] + two * beta[second + age] + three * beta[third + age]
+            eta[row + age] = offset[row + age] + by_age[youngest + age] + has_alpha * alpha[age] + period
+
+
+@helper
+def _later_loadings(beta: Floats, ages: int) -> tuple[np.uint64, np.uint64]:
+    """Where the second and the third factor start in `beta`. No model has more.
+
+    A loop over so few ages costs more to start than to run, so one serves all three. For a factor that the model
+    lacks, it reads the last one's loadings, to no effect.
+    """
+    return np.uint64(min(ages, beta.size - ages)), np.uint64(min(2 * ages, beta.size - ages))
 
 
 @helper
@@ -90,34 +86,34 @@ def cell_scores(link: int, eta: Floats, deaths: Floats, exposures: Floats, score
 
 
 @reduction
-def _row_dot(scores: Floats, row: np.uint64, beta: Floats, first: np.uint64, width: np.uint64) -> float:
-    total = 0.0
-    for age in range(width):
-        total += scores[row + age] * beta[first + age]
-    return total
-
-
-@helper
 def gradient(layout: Layout, parameters: Floats, beta: Floats, scores: Floats, result: Floats, by_age: Floats) -> None:
     years, ages = layout.years, layout.ages
-    cohorts = layout.size - layout.kappa_end
-    for i in range(result.size):
+    cohorts, factors = layout.size - layout.kappa_end, beta.size // ages
+    for i in range(layout.beta_end):
         result[i] = 0.0
     for i in range(by_age.size):
         by_age[i] = 0.0
-    width, beta_start = np.uint64(ages), np.uint64(layout.alpha_end)
+    width, beta_start, (second, third) = np.uint64(ages), np.uint64(layout.alpha_end), _later_loadings(beta, ages)
     for year in range(years):
-        row, youngest = np.uint64(year * ages), np.uint64(years - 1 - year)
-        for factor in range(beta.size // ages):
-            total = _row_dot(scores, row, beta, np.uint64(factor * ages), width)
-            result[layout.beta_end + factor * years + year] = total
+        row, youngest, kappa = np.uint64(year * ages), np.uint64(years - 1 - year), layout.beta_end + year
+        one = two = three = 0.0
+        for age in range(width):
+            score = scores[row + age]
+            one += score * beta[age]
+            two += score * beta[second + age]
+            three += score * beta[third + age]
+        result[kappa] = one
+        if factors > 1:
+            result[kappa + years] = two
+        if factors > 2:
+            result[kappa + 2 * years] = three
         if layout.alpha_end:
             for age in range(width):
                 result[age] += scores[row + age]
         if layout.beta_end > layout.alpha_end:
-            kappa = parameters[layout.beta_end + year]
+            multiple = parameters[kappa]
             for age in range(width):
-                result[beta_start + age] += kappa * scores[row + age]
+                result[beta_start + age] += multiple * scores[row + age]
         if cohorts:
             for age in range(width):
                 by_age[youngest + age] += scores[row + age]

@@ -208,11 +208,10 @@ def test_a_spouse_who_becomes_a_dependant_against_a_simulation_of_each_year():
     assert value.best_estimate == pytest.approx(simulated.mean(), abs=3 * simulated.std() / count**0.5)
     assert sum(value.flows_by_cohort).sum(axis=0) == pytest.approx(value.cash_flows, abs=1e-6)
 
-    survival, pensions = grid.survival(AsAssumed(), 1), Pensions.of(value.scheme.members, grid, False)
-    curves = survival[:, 0].T
+    curves, pensions = grid.curves(AsAssumed()), Pensions.of(value.scheme.members, grid, False)
     assert value.discount @ pensions.covariance(curves) @ value.discount == pytest.approx(simulated.var(), rel=0.02)
     many = Pensions.of(value.scheme.members[np.zeros(200, int)], grid, False)
-    drawn = many.drawn(survival.repeat(250, axis=1), rng) @ value.discount / 200
+    drawn = many.drawn(grid.survival(AsAssumed(), 250), rng) @ value.discount / 200
     assert drawn.mean() == pytest.approx(value.best_estimate, abs=3 * drawn.std() / 250**0.5)
     chances, gains = pensions.first_year(curves, value.discount[1:])
     outcomes = [simulated[np.isclose(paid[:, 1], amount)].mean() - simulated.mean() for amount in (1, 0.6, 0)]
