@@ -4,21 +4,19 @@ import argparse
 import csv
 import itertools
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from lrcore.base.errors import InputError
 from lrcore.base.values import listed
-from lrcore.data import source_file
 from xl_addin.cli.curve_files import BASES, with_curves_read
 from xl_addin.cli.parser import did_you_mean, flag_of
+from xl_addin.cli.runs import Files, paths_in, run_in_workbook, run_on_files
 from xl_addin.cli.terminal import progress_bar, show
-from xl_addin.cli.workbook_commands import run_workbook
 from xl_addin.files import check_output, replacing
 from xl_addin.jobs.catalogue import JOBS
-from xl_addin.jobs.example_data import run_screened
-from xl_addin.jobs.job import Job, Sources
-from xl_addin.jobs.workbook.pages import workbook_pages
+from xl_addin.jobs.job import Job
 
 
 def configure(parser: argparse.ArgumentParser, command: str) -> None:
@@ -37,6 +35,8 @@ def configure(parser: argparse.ArgumentParser, command: str) -> None:
     else:
         parser.usage = f"longevity {command} [WORKBOOK.xlsx] [options]"
         _add_inputs(parser, job)
+    if command == "sweep":
+        _add_many_schemes(parser)
     _add_settings(parser, job)
 
 
@@ -45,6 +45,7 @@ def explain_stray_words(options: argparse.Namespace, unknown: Sequence[str]) -> 
     job: Job = options.job
     inputs = [item.name for item in job.inputs if item.name in options]
     flags = [flag_of(name) for name in (*job.settings.declared(), *inputs, "out", "json", "demo")]
+    flags += ["--scheduler"] if "scheduler" in options else []
     for flag in (word.partition("=")[0] for word in unknown if word.startswith("-")):
         if options.command == "demo" and flag in [flag_of(item.name) for item in job.inputs]:
             raise InputError(f"The demo uses built-in data. To give {flag}, write 'study' in place of 'demo'.")
@@ -55,10 +56,12 @@ def explain_stray_words(options: argparse.Namespace, unknown: Sequence[str]) -> 
             f"{flag} is not an option of {options.command}.{did_you_mean(flag, flags)} "
             f"'longevity {options.command} --help' lists them."
         )
-    if options.workbook and not options.workbook.suffix.lower().startswith((".xl", ".ods")):
+    for workbook in filter(None, (options.workbook, *getattr(options, "other_workbooks", ()))):
+        if workbook.suffix.lower().startswith((".xl", ".ods")):
+            continue
         files = f"A data file goes after its flag, as in {flag_of(inputs[0])} FILE. " if inputs else ""
         raise InputError(
-            f"'{options.workbook}' follows no flag, so it should be a workbook whose name ends in .xlsx. {files}"
+            f"'{workbook}' follows no flag, so it should be a workbook whose name ends in .xlsx. {files}"
             "A value that has spaces goes in double quotes, and a range is written as in 60-89."
         )
 
@@ -85,6 +88,18 @@ def _add_inputs(parser: argparse.ArgumentParser, job: Job) -> None:
     group.add_argument("--demo", action="store_true", help="Use built-in simulated data instead.")
 
 
+def _add_many_schemes(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "many schemes",
+        "Give several files after --members, or several workbooks. With --out, that workbook sets the schemes side by "
+        "side, and each scheme's own is saved beside it.",
+    )
+    group.add_argument("other_workbooks", type=Path, nargs="*", metavar="OTHER.xlsx", help="Further workbooks.")
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="Run the cases on the Dask cluster with this scheduler: tcp://HOST:8786."
+    )
+
+
 def _add_settings(parser: argparse.ArgumentParser, job: Job) -> None:
     group = parser.add_argument_group("settings")
     for name, help in job.settings.descriptions().items():
@@ -106,32 +121,38 @@ def _run(options: argparse.Namespace) -> int:
         for remark in remarks:
             print(remark, file=sys.stderr)
     files = {item.name: typed[item.name] for item in job.inputs if typed.get(item.name)}
-    if options.workbook:
-        if options.demo:
-            raise InputError(f"--demo uses built-in data. Leave out either it or {options.workbook}.")
-        if options.export:
-            raise InputError(
-                "Cash flows are exported from files given by their flags. In a workbook, use LR_CASH_FLOW_FILE."
-            )
-        return run_workbook(options, given, files)
-    settings = job.settings_for_example(given) if options.demo else job.settings(**given)
-    out = options.out
-    if options.demo and not out:
-        out = _unused_name("longevity-demo" if job.name == "study" else f"longevity-{job.name}")
-    for path, suffix in ((out, ".xlsx"), (options.export, ".csv")):
-        if path:
-            check_output(path, suffix, [source_file(one) for paths in files.values() for one in paths])
-    sources = _example_sources(job, settings, files) if options.demo else _checked(job, files)
-
-    with progress_bar() as progress:
-        outcome = (
-            job.run(settings, sources, progress) if options.demo else run_screened(job, settings, sources, progress)
+    if options.workbook and options.demo:
+        raise InputError(f"--demo uses built-in data. Leave out either it or {options.workbook}.")
+    if options.workbook and options.export:
+        raise InputError(
+            "Cash flows are exported from files given by their flags. In a workbook, use LR_CASH_FLOW_FILE."
         )
-        if out:
-            from xl_addin.report.xlsx import write_workbook
+    if job.name != "sweep":
+        return _run_one(options, job, given, files)
+    from xl_addin.cli.cluster import cluster_at
+    from xl_addin.cli.schemes import has_several_schemes, run_schemes
+    from xl_addin.jobs.sweep.job import sweep_on
 
-            progress("Writing the workbook", 0, 0)
-            write_workbook(out, workbook_pages(job, outcome))
+    with cluster_at(options.scheduler) as executor:
+        run = run_schemes if has_several_schemes(options, files) else _run_one
+        return run(options, sweep_on(executor), given, files)
+
+
+def _run_one(options: argparse.Namespace, job: Job, given: Mapping[str, Any], files: Files) -> int:
+    out = options.out
+    if options.workbook:
+        with progress_bar() as progress:
+            outcome = run_in_workbook(job, options.workbook, given, files, out, progress)
+        out = out or options.workbook
+    else:
+        settings = job.settings_for_example(given) if options.demo else job.settings(**given)
+        if options.demo and not out:
+            out = _unused_name("longevity-demo" if job.name == "study" else f"longevity-{job.name}")
+        for path, suffix in ((out, ".xlsx"), (options.export, ".csv")):
+            if path:
+                check_output(path, suffix, paths_in(files))
+        with progress_bar() as progress:
+            outcome = run_on_files(job, settings, files, options.demo, out, progress)
     show(outcome, options.json)
     notes = [f"Saved {out}" if out else "Add --out FILE.xlsx for a workbook."]
     if options.export and outcome.exported:
@@ -141,26 +162,6 @@ def _run(options: argparse.Namespace) -> int:
         notes.append(f"Saved {options.export}. {table.source}")
     print(*notes, sep="\n", file=sys.stderr if options.json else sys.stdout)
     return 0
-
-
-def _example_sources(job: Job, settings: object, files: Sources) -> Sources:
-    """The built-in data with the user's files, which may add to it, as a plan does, but never replace part of it."""
-    example = job.example_sources(settings, files)
-    if both := [name for name in files if name in example]:
-        raise InputError(f"--demo uses built-in data. Leave out either it or {flag_of(both[0])}.")
-    return _checked(job, {**example, **files})
-
-
-def _checked(job: Job, files: Sources) -> Sources:
-    for item in job.inputs:
-        # Built-in data comes with the tables that it names.
-        given = files.get(item.name, ())
-        count = len(given) if all(isinstance(one, Path) for one in given) else 1
-        if item.required and not count:
-            raise InputError(f"{flag_of(item.name)} FILE is missing. {item.help} To try built-in data, use --demo.")
-        if count > item.most_files:
-            raise InputError(f"{flag_of(item.name)} has {count} files but takes at most {item.most_files}.")
-    return files
 
 
 def _unused_name(stem: str) -> Path:

@@ -3,7 +3,7 @@
 import json
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -49,19 +49,30 @@ def progress_bar() -> Iterator[Progress]:
 
 def show(outcome: Outcome, as_json: bool) -> None:
     if as_json:
-        everything = {
-            **outcome.figures,
-            "settings": outcome.settings.as_cells(),
-            "data_as_read": [_as_json(one) for one in outcome.understood],
-            "warnings": list(outcome.warnings),
-        }
-        print(json.dumps(_without_nan(everything), indent=2, allow_nan=False))
+        show_json(everything_in(outcome))
     else:
         print(f"\n{outcome.summary}\n", flush=True)
         if outcome.understood:
             lines = [wrapped(f"  {one.name}: {one.headline}", "    ") for one in outcome.understood]
             print("Data as read", *lines, "", sep="\n", flush=True)
-    for warning in outcome.warnings:
+    show_warnings(outcome.warnings)
+
+
+def everything_in(outcome: Outcome) -> dict[str, Any]:
+    return {
+        **outcome.figures,
+        "settings": outcome.settings.as_cells(),
+        "data_as_read": [_as_json(one) for one in outcome.understood],
+        "warnings": list(outcome.warnings),
+    }
+
+
+def show_json(everything: dict[str, Any]) -> None:
+    print(json.dumps(_without_nan(everything), indent=2, allow_nan=False))
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
         print(wrapped(f"Warning: {warning}", "  "), file=sys.stderr)
 
 

@@ -2,17 +2,13 @@
 
 import argparse
 import sys
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from lrcore.base.values import choice, listed
-from lrcore.data import source_file
 from xl_addin.cli.parser import flag_of
-from xl_addin.cli.terminal import progress_bar, show
+from xl_addin.cli.terminal import progress_bar
 from xl_addin.files import check_output
 from xl_addin.jobs.catalogue import JOBS
-from xl_addin.jobs.job import Job
 from xl_addin.jobs.text import wrapped
 
 DIFFERS = 1
@@ -41,25 +37,6 @@ def configure(parser: argparse.ArgumentParser, command: str) -> None:
     for name, item in private.items():
         help = f"The file behind the private sheet '{item.sheet}', if that was left out."
         parser.add_argument(flag_of(name), type=Path, nargs="+", metavar="FILE", help=help)
-
-
-def run_workbook(options: argparse.Namespace, flags: Mapping[str, Any], files: Mapping[str, list[Path]]) -> int:
-    """Run a job on a workbook. `longevity study` runs the one that it names, and any other command its own."""
-    from xl_addin.books.on_file import FileBook, FileHost
-    from xl_addin.macros.run_study import run_study
-
-    job: Job = options.job
-    book, out = FileBook(options.workbook), options.out
-    if out and out.exists() and out.samefile(book.path):
-        out = None
-    if out:
-        check_output(out, book.path.suffix.lower(), [source_file(path) for paths in files.values() for path in paths])
-    with progress_bar() as progress:
-        outcome = run_study(FileHost(book, progress=progress), None if job.name == "study" else job, flags, files)
-        book.save(out)
-    show(outcome, options.json)
-    print(f"Saved {out or book.path}", file=sys.stderr if options.json else sys.stdout)
-    return 0
 
 
 def _new(options: argparse.Namespace) -> int:

@@ -1,5 +1,8 @@
 """The sweep as a job."""
 
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from lrcore.base.declaration import spoken
@@ -36,13 +39,13 @@ GRID = DataInput(
 _ANY_SETTING = DataInput(GRID.name, GRID.sheet, GRID.help, ("section", *map(spoken, PlanOrSchemeSettings.declared())))
 
 
-def _run(settings: SweepSettings, sources: Sources, progress: Progress) -> Outcome:
+def _run(settings: SweepSettings, sources: Sources, progress: Progress, executor: Executor | None = None) -> Outcome:
     inputs, lists = study_inputs(sources, settings.sex)
     grid, settings = read_lists(sources, _ANY_SETTING), settings.for_liability(bool(inputs.members))
     settings = inputs.with_usual_model(settings)
     setup = set_up(inputs, settings, progress)
     cases = [Case("Base", ()), *(_listed_cases(settings, grid) or report_cases(setup, settings))]
-    base, *results = run_cases(inputs, cases, settings, progress=progress)
+    base, *results = run_cases(inputs, cases, settings, executor, progress)
     if base.error:
         raise InputError(base.error)
     sweep = Sweep(settings, setup.portfolio.liability, _note(setup), base, results)
@@ -102,3 +105,8 @@ SWEEP = Job(
     example=lambda settings: simulated_rows(settings.sex),
     method=(*METHOD, "Every case has the same seed, so differences between cases are less noisy than the cases."),
 )
+
+
+def sweep_on(executor: Executor | None) -> Job:
+    """The job with its cases run by the executor. That is no setting, so that no workbook can name a machine."""
+    return replace(SWEEP, recipe=partial(_run, executor=executor))
