@@ -35,9 +35,7 @@ def add_expected(
     widowed = np.empty(flows.shape[1])
     for couple in range(couples.shape[1]):
         member, spouse, dependant = couples[0, couple], couples[1, couple], couples[2, couple]
-        last = max(terms[spouse], terms[dependant])
-        while last and not reversion[couple, last]:
-            last -= 1
+        last = _last_due(reversion[couple], max(terms[spouse], terms[dependant]))
         widowed[:] = 0
         for time in range(1, last + 1):
             amount, paid = reversion[couple, time], flows[time]
@@ -79,7 +77,7 @@ def add_drawn(
     draws, spouse = np.empty((5, count)), np.empty(count, np.int64)
     which, luck, marriage, spouse_which, spouse_luck = draws[0], draws[1], draws[2], draws[3], draws[4]
     for one in range(len(own)):
-        has_spouse = married[one] > 0 and reversion[one].max() > 0
+        has_spouse = married[one] > 0 and _last_due(reversion[one], len(flows) - 1) > 0
         for kind in range(5 if has_spouse else 2):
             for i in range(count):
                 draws[kind, i] = uniforms[kind, i, one]
@@ -102,6 +100,14 @@ def add_drawn(
             for i in range(count):
                 if_widowed = to_spouse if spouse[i] >= time else 0.0
                 paid[i] += to_member if member[i] >= time else if_widowed
+
+
+@helper
+def _last_due(amounts: Floats, latest: int) -> int:
+    """The last time up to the `latest` that has an amount, or else 0."""
+    while latest and not amounts[latest]:
+        latest -= 1
+    return latest
 
 
 @helper
