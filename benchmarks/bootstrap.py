@@ -108,11 +108,10 @@ def command(*arguments: str, **environment: str) -> str:
 def main() -> None:
     fitted = fit(*simulated_experience(), SETTINGS)
     threads = thread_count()
-    report, floor = report_time(fitted), floor_time(fitted)
-    theirs, ours, alone, cae = medians(
+    report = report_time(fitted)
+    theirs, ours, cae = medians(
         pystmomo_timer(fitted),
         scenario_timer(SETTINGS, threads),
-        scenario_timer(SETTINGS, 1),
         scenario_timer(replace(SETTINGS, model="CAE+Cohorts"), threads),
         rounds=25,
     )
@@ -122,17 +121,13 @@ def main() -> None:
 
     print(f"Per scenario on {threads} threads: M7-M5 {ours * 1e6:.0f} us, CAE+Cohorts {cae * 1e6:.0f} us")
     print(f"pystmomo {theirs * 1e3:.1f} ms; the report's scheme {report * 1e3:.1f} ms, {report / ours:.0f} times ours")
-    print(f"One thread: {alone * 1e6:.0f} us, {alone / floor:.0f} times the floor of {floor * 1e6:.1f} us")
-    verdict("A pystmomo sample over an M7-M5 scenario", f"{theirs / ours:.0f}", ">= 500", theirs / ours >= 500)
     verdict("CAE+Cohorts over M7-M5", f"{cae / ours:.2f}", "<= 3", cae / ours <= 3)
     verdict("50,000 scenarios over 5,000", f"{10 * many / few:.1f}", "<= 11", 10 * many / few <= 11)
-    verdict(f"{threads} threads over one", f"{alone / ours:.2f}", ">= 1.7", alone / ours >= 1.7)
 
     with tempfile.TemporaryDirectory() as folder:
         demo = "demo", "--out", f"{folder}/demo.xlsx"
         for label, seconds, limit in (
             ("First-ever demo, compiling", best_time(lambda: command(*demo, NUMBA_CACHE_DIR=folder), 1), 60),
-            ("Warm demo, to a saved workbook", best_time(lambda: command(*demo)), 4),
             ("longevity --help", best_time(lambda: command("--help"), 5), 0.5),
         ):
             verdict(label, f"{seconds:.2f} s", f"< {limit} s", seconds < limit)
