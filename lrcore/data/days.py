@@ -14,8 +14,8 @@ _EPOCH = date(1970, 1, 1)
 
 
 def as_days(dates: list[date | None]) -> Days:
-    missing = np.iinfo(np.int64).min
-    return np.array([(day - _EPOCH).days if day else missing for day in dates], np.int64).view("M8[D]")
+    missing, epoch = np.iinfo(np.int64).min, _EPOCH.toordinal()
+    return np.array([day.toordinal() - epoch if day else missing for day in dates], np.int64).view("M8[D]")
 
 
 def calendar_years(days: Days) -> Integers:

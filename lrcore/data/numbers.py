@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from types import NoneType
+from typing import cast
 
 import numpy as np
 
@@ -94,10 +96,11 @@ def _values(column: Column, mark: str, percentages: bool) -> Floats:
     cells = column.cells
     kinds = set(map(type, cells))
     # float() alone is many times faster, but would also take TRUE, "1_0" and "inf".
-    if kinds <= {float, int, Percentage} or (kinds == {str} and mark == "." and "_" not in "".join(map(str, cells))):
+    has_no_text = kinds <= {float, int, Percentage, NoneType}
+    if has_no_text or (kinds == {str} and mark == "." and "_" not in "".join(cast(Sequence[str], cells))):
         with suppress(ValueError, OverflowError):
             values = np.array(cells, dtype=np.float64)
-            if np.isfinite(values).all():
+            if (~np.isinf(values) if has_no_text else np.isfinite(values)).all():
                 return values
     # A text is read once, however often it comes. One that is faulty has to be rejected in each of its rows.
     known: dict[object, float] = {None: math.nan, "": math.nan}

@@ -69,6 +69,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     gc.set_threshold(100_000)
     # And once more on the way out, when nothing is left to gain.
     atexit.register(gc.freeze)
+    # Once Linux's allocator has freed a block this large, it reuses smaller ones and stops asking the system for each.
+    bytes(33_000_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A console's code page may lack a character of the user's file names.

@@ -96,8 +96,11 @@ def _gathered(
     # Most streams are in payment, and so share their days with many others.
     distinct, which = np.unique(first_alike(frequency, start, end), return_inverse=True)
     early, late = _shares(frequency[distinct], start[distinct], end[distinct], pensions.shape[1], in_advance)
-    amounts = pensions * early[which]
-    amounts[:, 1:] += (pensions * late[which])[:, :-1]
+    # In place, since a new array of this size costs more than the arithmetic.
+    amounts, carried = early[which], late[which]
+    amounts *= pensions
+    carried *= pensions
+    amounts[:, 1:] += carried[:, :-1]
     return amounts
 
 

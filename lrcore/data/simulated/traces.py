@@ -76,10 +76,9 @@ def _originals(figures: Sequence[Any], candidates: Sequence[Sequence[Any]]) -> l
     if abs(largest) < 20 * rounding:
         return []
     for factor in (largest / one for one in candidates[figures.index(largest)] if isinstance(one, int | float) and one):
-        pairs = zip(figures, candidates, strict=True)
-        nearest = [min(own, key=lambda one: abs(factor * one - figure)) for figure, own in pairs]
-        if all(abs(factor * one - figure) <= rounding for one, figure in zip(nearest, figures, strict=True)):
-            return nearest
+        pairs = list(zip(figures, candidates, strict=True))
+        if all(any(abs(factor * one - figure) <= rounding for one in own) for figure, own in pairs):
+            return [min(own, key=lambda one: abs(factor * one - figure)) for figure, own in pairs]
     return []
 
 
