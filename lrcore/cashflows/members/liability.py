@@ -69,7 +69,7 @@ class Scheme(Liability):
         self.members, grid, drawn = members, self.grid, self._drawn
         order = np.argsort(-members.pension, kind="stable")
         self._largest = Pensions.of(members[order[:drawn]], grid, self._settings.timing == "advance")
-        self._others = members[np.sort(order[drawn:])]
+        self._others = members[order[drawn:]]
         self._by_cohort = sum(self._of_others(partial(CohortAmounts.of, grid)), CohortAmounts.none(grid))
         self.amounts = self._by_cohort + CohortAmounts.of(grid, self._largest)
         self._covariances: dict[bytes, tuple[Floats, Floats]] = {}
