@@ -38,7 +38,7 @@ def _named_ranges() -> dict[str, list[list[Any]]]:
         "risk_settings": _RISK_SETTINGS,
         "capital_settings": [*_RISK_SETTINGS, ["closure", "yes"], ["term", 55.0]],
         "dated_settings": [*_RISK_SETTINGS, ["simulation", "parametric"], ["valuation date", VALUATION_DATE]],
-        "pensioners": [headings, *pensioners[:10]],
+        "pensioners": [headings, *pensioners],
         "book_by_sex": data_by_sex(1),
     }
 
@@ -73,12 +73,13 @@ def _example(page: Page, function: WorksheetFunction, example: str, rows: list[l
 
 
 def _page_for(name: str, rows: list[list[Any]]) -> Page:
-    widths = [
-        min(max([14, *(len(cell) + 2 for cell in column if isinstance(cell, str))]), 44)
-        for column in zip(*rows, strict=True)
-    ]
+    widths = [min(max(14, *map(_width, column)), 44) for column in zip(*rows, strict=True)]
     widths += [14] * int(max(90 - sum(widths), 0) // 14)
     return Page(name, widths=widths, landscape=sum(widths) > 115)
+
+
+def _width(cell: object) -> int:
+    return len(f"{cell:,.2f}" if isinstance(cell, float) else str(cell)) + 2
 
 
 def _range_pages(ranges: dict[str, list[list[Any]]]) -> list[Page]:

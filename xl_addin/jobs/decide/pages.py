@@ -57,7 +57,7 @@ def _on_two_pages(decision: Decision) -> tuple[Page, Page]:
 
 def _paper(decision: Decision, figures: Page, most_options: int, most_described: int, most_warnings: int) -> Page:
     study, shown = decision.study, decision.options[: 1 + most_options]
-    page = Page("Summary", widths=(22, 13, 10, 13, 13, 13, 13))
+    page = Page("Summary", widths=(20, 13, 10, 15, 13, 13, 13))
     page.opening(TITLE, scope(decision), answer(decision, most_described), ())
     others = len(decision.options) - len(shown)
     page.heading(
