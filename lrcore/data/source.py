@@ -37,6 +37,10 @@ class Input:
     understood: list[Understood] = field(default_factory=list)
     _warnings: dict[str, tuple[str, ...]] = field(default_factory=dict, init=False)
 
+    def __getstate__(self) -> dict[str, object]:
+        """Without the file's other sheets, which may hold members' names and must not go to a cluster's worker."""
+        return {name: value for name, value in vars(self).items() if name != "_explained"}
+
     def tables(self) -> list[Table]:
         tables = [table for table, _ in self._explained] if self.meanings else tables_of(self.origin)
         self._warnings = {table.source: table.warnings for table in tables}

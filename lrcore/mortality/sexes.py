@@ -25,10 +25,12 @@ from lrcore.scenarios.views import BySex, Viewpoint
 
 # The years by which data usually lags behind a valuation.
 _USUAL_LAG = 2
+# A study takes two views of its scenarios, and each holds cash flows.
+_VIEWS_KEPT = 4
 
 
 class Runs(dict[str, Scenarios]):
-    """Each sex's scenarios for so many `years`. `joined` keeps them as one, under each view that a study has taken."""
+    """Each sex's scenarios for so many `years`. `joined` keeps them as one, under each of the latest views."""
 
     def __init__(self, years: int) -> None:
         self.years, self.joined = years, dict[Hashable, Scenarios]()
@@ -119,7 +121,7 @@ class Sexes:
         """The sexes' scenarios as one, from the study's valuation date."""
         # The same object each time, so that what has been worked out on it can be found again.
         if (view := (*self.views.values(), self.scaling_error)) not in runs.joined:
-            runs.joined[view] = self._joined(runs)
+            runs.joined = {**dict(list(runs.joined.items())[1 - _VIEWS_KEPT :]), view: self._joined(runs)}
         return runs.joined[view]
 
     def _joined(self, runs: Runs) -> Scenarios:

@@ -1,4 +1,4 @@
-"""Costly figures of a set of futures, worked out once and kept for as long as those futures are."""
+"""Costly figures of a set of futures, worked out once and kept for as long as those futures and their owner are."""
 
 import weakref
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from collections.abc import Callable
 from lrcore.base.arrays import Floats
 from lrcore.scenarios.scenarios import Futures
 
-# By identity, as futures need not be hashable. An owner is kept too, so that no other object can come to have its own.
+# By identity, as futures need not be hashable. An entry goes with its owner, before another can have that identity.
 _KEPT: dict[int, dict[tuple[int, str], tuple[object, object, Floats]]] = {}
 
 
@@ -18,7 +18,8 @@ def kept(futures: Futures, owner: object, name: str, work: Callable[[], Floats],
     if id(futures) not in _KEPT:
         _KEPT[id(futures)] = {}
         weakref.finalize(futures, _KEPT.pop, id(futures), None)
-    known, key = _KEPT[id(futures)], (id(owner), name)
+    place, key = id(futures), (id(owner), name)
+    known = _KEPT[place]
     if key not in known or known[key][1] != version:
-        known[key] = owner, version, work()
+        known[key] = weakref.ref(owner, lambda _: _KEPT.get(place, {}).pop(key, None)), version, work()
     return known[key][2]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import TypeVar
 
 from lrcore.base.cohort import FINAL_AGE, Cohort
@@ -71,9 +72,8 @@ class Inputs:
             return found
 
         if not (found := self._schemes.get((settings, youngest))):
-            # Only a range is known by its content. A file may have changed, and a job's input must say what it read.
             key = self.members, Same(self.assumptions), settings, tuple(settings.given_names()), youngest
-            found = _SCHEMES.recalled(key, read) if isinstance(self.members, Table) else read()
+            found = _SCHEMES.recalled(key, read) if _is_known_by_content(self.members) else read()
             self._schemes.clear()
             self._schemes[settings, youngest] = found
         return found
@@ -112,6 +112,11 @@ class Setup:
         """The portfolio along each sex's scenarios, which are simulated here if they are not given."""
         runs = runs or self.sexes.simulate(self.years, self.settings.narrowed(SimulationSettings))
         return self.portfolio.value(self.sexes.together(runs), self.settings.interest.rates)
+
+
+def _is_known_by_content(members: Source | None) -> bool:
+    """A file may have changed, a job's input must say what it read, and a cell of TRUE would pass for one of 1."""
+    return isinstance(members, Table) and bool not in set(map(type, chain.from_iterable(members.rows)))
 
 
 def set_up(inputs: Inputs, settings: Settings, progress: Progress = silent) -> Setup:

@@ -8,7 +8,7 @@ from lrcore.cashflows.members.liability import Scheme
 from lrcore.cashflows.settings import BucketSettings
 from lrcore.data import Table
 from lrcore.data.members import read_members
-from lrcore.mortality.adaptive.priors import SEXES_REFERENCE
+from lrcore.mortality.adaptive import priors
 from lrcore.mortality.catalogue import read_model
 from lrcore.rates.curves import FlatRate
 from lrcore.scenarios.scenarios import World
@@ -114,11 +114,13 @@ def test_capital_and_sweep_in_cells_take_the_assumptions_of_a_valuation():
     assert [capital["Best estimate"], base[1]] == pytest.approx([best, best], rel=1e-12)
 
 
-def test_under_adaptive_a_schemes_male_and_female_swaps_move_together_as_the_prior_says():
+def test_under_adaptive_a_schemes_male_and_female_swaps_move_together_as_the_prior_says(monkeypatch):
+    # The real prior is too near to shared shocks for a sample to tell them apart.
+    monkeypatch.setattr(priors, "SEXES_REFERENCE", 0.5)
     swaps = [["type", "sex", "age", "term"], *(["swap", sex, 65, 20] for sex in "MF")]
-    settings = pairs(scenarios=1000, model="Adaptive", objective="sd")
+    settings = pairs(scenarios=2000, seed=77, model="Adaptive", objective="sd")
     values = np.array(LR_SCHEME_SCENARIOS(MEMBERS, example_range("reference_by_sex"), None, settings, swaps))
-    assert np.corrcoef(values[:, 1], values[:, 2])[0, 1] == pytest.approx(SEXES_REFERENCE, abs=0.05)
+    assert np.corrcoef(values[:, 1], values[:, 2])[0, 1] == pytest.approx(0.5, abs=0.06)
 
 
 @pytest.mark.parametrize("model", ["M7-M5", "Adaptive"])

@@ -1,11 +1,15 @@
 """In Excel, a run that changes only interest or the hedge finds its scenarios made. No other run takes them."""
 
+import gc
+
 import pytest
 
+from lrcore import InputError
 from lrcore.base.memory import Memory, remembering
 from lrcore.cashflows.members.pensions import Pensions
 from lrcore.mortality import sexes
 from lrcore.mortality.fitted import Fitted
+from lrcore.scenarios import kept
 from tests.flow.conformance import MEMBERS, block, pairs, run_job
 from xl_addin.books.on_file import FileBook, FileHost
 from xl_addin.cli import main
@@ -109,3 +113,25 @@ def test_memory_keeps_what_was_used_last_and_only_while_remembering():
     with remembering():
         use(1, 2, 3, 4, 1, 20, 4, 1, 3)
     assert made == [1, 1, 1, 2, 3, 4, 20, 3]
+
+
+@pytest.mark.parametrize("setting", ["interest", "scaling_error"])
+def test_what_is_kept_stops_growing_as_a_setting_is_changed_again_and_again(setting):
+    tables = {"members": MEMBERS, "reference": example_range("reference_by_sex")}
+    counts = []
+    with remembering():
+        for step in range(1, 9):
+            run_job("scheme", BASE | {setting: step / 100}, assumptions=example_range("assumptions"), **tables)
+            gc.collect()
+            counts.append(sum(map(len, kept._KEPT.values())))
+    assert 0 < counts[-1] <= counts[4]
+
+
+def test_true_is_refused_as_a_pension_even_after_a_run_with_1():
+    def run(pension, interest):
+        settings = pairs(scenarios=61, interest=interest, model="Adaptive")
+        return LR_SCHEME([*MEMBERS, ["F", 75, pension]], example_range("reference_by_sex"), None, settings)
+
+    run(1.0, 0.01)
+    with pytest.raises(InputError, match="is not a number"):
+        run(True, 0.02)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -21,6 +22,9 @@ from xl_addin.report.xlsx import write_workbook
 from xl_addin.xlsx_parts.attachments import check_removable, is_in_use
 from xl_addin.xlsx_parts.graft import graft
 from xl_addin.xlsx_parts.workbook import Workbook
+
+# Several workbooks may be run at once, and must ask their questions in turn.
+_TERMINAL = threading.Lock()
 
 
 class FileBook:
@@ -146,9 +150,11 @@ class FileHost:
     def confirm(self, problem: str, remedy: str) -> None:
         if not (sys.stdin and sys.stdin.isatty()):
             raise InputError(f"{problem} {remedy}")
-        print(f"{problem} Replace? [y/N] ", end="", file=sys.stderr, flush=True)
-        if sys.stdin.readline().strip().casefold() not in ("y", "yes"):
-            raise Cancelled(remedy)
+        whose = f"{self.opened.path}: " if self.opened else ""
+        with _TERMINAL:
+            print(f"{whose}{problem} Replace? [y/N] ", end="", file=sys.stderr, flush=True)
+            if sys.stdin.readline().strip().casefold() not in ("y", "yes"):
+                raise Cancelled(remedy)
 
     def choose(self, question: str, options: Sequence[str]) -> int:
         for choice in self.choices:

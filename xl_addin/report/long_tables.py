@@ -56,5 +56,9 @@ def is_plain(block: Block) -> bool:
     """Whether it has rows, no infinity, and no formula but arithmetic: a function's name may need a prefix."""
     columns = list(zip(*block.values, strict=True))
     formulas = [cell for column in columns if Formula in set(map(type, column)) for cell in column]
-    is_arithmetic = (isinstance(one, Formula) and "(" not in one.text and type(one.value) is float for one in formulas)
-    return bool(columns) and all(is_arithmetic) and all({math.inf, -math.inf}.isdisjoint(one) for one in columns)
+    is_finite = all({math.inf, -math.inf}.isdisjoint(column) for column in columns)
+    return bool(columns) and is_finite and all(map(_is_arithmetic, formulas))
+
+
+def _is_arithmetic(cell: object) -> bool:
+    return isinstance(cell, Formula) and cell.text[:1] == "=" and "(" not in cell.text and type(cell.value) is float

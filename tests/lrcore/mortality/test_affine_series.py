@@ -140,6 +140,12 @@ def test_the_observed_correlation_sees_through_poisson_noise():
     assert np.mean([np.corrcoef(np.diff([x.values, y.values]))[0, 1] for x, y in pairs]) < 0.55
 
 
+def test_shared_winters_sway_the_observed_correlation_as_they_do_five_year_changes():
+    """With no lasting link, winters as large as a year's shock are 2 parts in 5 + 2; of one-year changes, 2 in 3."""
+    pairs = [map(levels_of, simulated_countries(0, seed, winters=VOLATILITY)) for seed in range(60)]
+    assert np.mean([observed_correlation(*pair) for pair in pairs]) == pytest.approx(2 / 7, abs=0.08)
+
+
 @pytest.mark.parametrize(("basis", "drift"), [("cohort", DRIFT), ("period", 0)])
 def test_the_curves_are_the_true_ones_even_for_a_book_whose_data_ends_early(basis, drift):
     def force(age, year, scale):

@@ -116,3 +116,10 @@ def test_a_small_book_and_a_thin_tail_are_warned_of():
 def test_unusable_settings_are_named(settings, message):
     with pytest.raises(InputError, match=message):
         run_study(*simulated_experience(), Settings(**settings))
+
+
+def test_a_year_in_which_nobody_is_left_has_no_risk_to_remove():
+    settings = Settings(scenarios=51, objective="sd", simulation="parametric", age=89, term=31, closure=True)
+    shares = run_study(*simulated_experience(), settings).yearly_reduction["sd"]
+    assert np.isnan(shares[-1])
+    assert np.nanmin(shares) > -1

@@ -3,6 +3,8 @@
 import json
 import os
 import pickle
+import shutil
+import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import nullcontext
@@ -10,10 +12,12 @@ from pathlib import Path
 
 import pytest
 from python_calamine import CalamineWorkbook
+from xlsxwriter import Workbook
 
 from lrcore import Settings, run_sweep
 from lrcore.data.simulated.experience import simulated_experience
 from tests.support import write_csv
+from xl_addin.books.on_file import FileBook, FileHost
 from xl_addin.cli import cluster, main
 from xl_addin.udfs.examples import data_by_sex
 
@@ -125,6 +129,40 @@ def test_a_worker_needs_no_files_and_gets_no_names(sweep, monkeypatch):
     assert figures(sweep(*words, "--scheduler", "elsewhere")) == figures(alone)
     assert b"small.csv" in remote.sent
     assert b"Planted" not in remote.sent
+
+
+def test_a_worker_gets_no_other_sheet_of_a_workbook_that_it_has_data_from(sweep, monkeypatch):
+    sheets = {"Members": [["name", "sex", "age", "amt"], *members(20, 1000)[1:]], "Nation": data_by_sex(0)}
+    with Workbook("scheme.xlsx") as book:
+        for name, rows in sheets.items():
+            added = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                added.write_row(number, 0, row)
+    remote, files = Remote(), ["--members", "scheme.xlsx#Members", "--reference", "scheme.xlsx"]
+    monkeypatch.setattr(cluster, "cluster_at", lambda _: nullcontext(remote))
+    sweep(*files, "--meanings", "amt = pension", "--model", "CBD", *QUICK, *CASES, "--scheduler", "elsewhere")
+    assert (b"scheme.xlsx" in remote.sent, b"Planted" in remote.sent) == (True, False)
+
+
+def test_workbooks_that_run_together_ask_in_turn_and_by_name(monkeypatch, capsys):
+    class Keyboard:
+        def isatty(self):
+            return True
+
+        def readline(self):
+            time.sleep(0.1)
+            print("y", file=sys.stderr)
+            return "y"
+
+    assert main(["new", "--empty", "--out", "north.xlsx"]) == 0
+    shutil.copy("north.xlsx", "south.xlsx")
+    hosts = [FileHost(FileBook(Path(name))) for name in ("north.xlsx", "south.xlsx")]
+    monkeypatch.setattr(sys, "stdin", Keyboard())
+    capsys.readouterr()
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda host: host.confirm("It is yours.", ""), hosts))
+    asked = sorted(capsys.readouterr().err.splitlines())
+    assert asked == [f"{host.book.path}: It is yours. Replace? [y/N] y" for host in hosts]
 
 
 def test_cases_that_an_executor_loses_are_run_here():
