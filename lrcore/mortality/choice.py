@@ -18,7 +18,8 @@ from lrcore.mortality.readers import Populations
 from lrcore.mortality.settings import SimulationSettings
 
 MODEL = Setting(
-    "The mortality model, or a preset. The first five are the report's; Adaptive's risk figures hold best on history.",
+    "The mortality model, or a preset. The first five are the report's; Adaptive's risk figures hold best on history, "
+    "and it is the default beside assumptions.",
     model_name,
     (*(name for name, kind in KINDS.items() if kind.fit), *PRESETS),
 )

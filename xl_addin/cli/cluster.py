@@ -1,5 +1,6 @@
 """A Dask cluster, reached by its scheduler's address."""
 
+import sys
 import threading
 import time
 import warnings
@@ -62,6 +63,7 @@ def _check_workers(client: Any, address: str) -> None:
                 f"--scheduler: the worker {worker} does not have Longevity for Excel {version(_PRODUCT)}. Install "
                 "that release there, and start the worker again."
             )
+    print(f"Workers at {address}: {len(releases)}", file=sys.stderr)
 
 
 def _watch(client: Any, executor: Executor, has_ended: threading.Event) -> None:
@@ -72,6 +74,7 @@ def _watch(client: Any, executor: Executor, has_ended: threading.Event) -> None:
             if client.nthreads():
                 last_seen = time.monotonic()
         if time.monotonic() - last_seen > PATIENCE_SECONDS:
+            print("No worker is left, so the remaining cases are run here.", file=sys.stderr)
             with suppress(Exception):
                 executor.shutdown(wait=False)
             return

@@ -82,6 +82,8 @@ def _add_inputs(parser: argparse.ArgumentParser, job: Job) -> None:
             *map(flag_of, filter(None, (item.name, item.alias))),
             type=Path,
             nargs="+",
+            # Each is a scheme, which a second --members must not drop.
+            action="extend" if (job.name, item.name) == ("sweep", "members") else "store",
             metavar="FILE",
             help=(item.help + several).replace("%", "%%"),
         )
@@ -92,7 +94,7 @@ def _add_many_schemes(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "many schemes",
         "Give several files after --members, or several workbooks. With --out, that workbook sets the schemes side by "
-        "side, and each scheme's own is saved beside it.",
+        "side, and each scheme's own is saved beside it, as 'FILE - name.xlsx'.",
     )
     group.add_argument("other_workbooks", type=Path, nargs="*", metavar="OTHER.xlsx", help="Further workbooks.")
     group.add_argument(

@@ -6,13 +6,15 @@ import sys
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from lrcore.base.errors import Cancelled, InputError
 from lrcore.base.memory import remembering
 from lrcore.base.progress import Progress
-from lrcore.data.files import source_file
+from lrcore.base.values import listed
+from lrcore.data.files import read_tables, source_file
 from xl_addin.cli.runs import Files, paths_in, run_in_workbook, run_on_files
 from xl_addin.cli.terminal import everything_in, progress_bar, show_json, show_warnings
 from xl_addin.files import check_output
@@ -44,8 +46,14 @@ def run_schemes(options: argparse.Namespace, job: Job, given: Mapping[str, Any],
     if options.workbook and MEMBERS.name in files:
         raise InputError("Give several workbooks, each with its own members, or else --members and no workbook.")
     schemes = _schemes(options, files)
+    if not options.workbook and "lives" in given:
+        raise InputError(
+            "--lives would give every scheme the same sampling risk. Put each cash-flow file in a workbook of its own, "
+            "from 'longevity new sweep', set its lives there, and sweep the workbooks."
+        )
     # Here, so that a faulty flag is one error and not one for each scheme.
     settings = job.settings_for_example(given) if options.demo else job.settings(**given)
+    saved: list[Path] = []
 
     def swept(scheme: _Scheme, progress: Progress) -> SweptScheme:
         try:
@@ -56,12 +64,20 @@ def run_schemes(options: argparse.Namespace, job: Job, given: Mapping[str, Any],
                 outcome = run_on_files(job, settings, own, options.demo, scheme.out, progress)
         except (InputError, Cancelled) as error:
             return SweptScheme(scheme.name, error=str(error))
-        return SweptScheme(scheme.name, outcome, saved=str(scheme.out or (scheme.path if options.workbook else "")))
+        if path := scheme.out or (scheme.path if options.workbook else None):
+            saved.append(path)
+        return SweptScheme(scheme.name, outcome, saved=path)
 
-    results = (_in_turn if options.scheduler is None else _together)(schemes, swept)
-    if options.out:
+    try:
+        results = (_in_turn if options.scheduler is None else _together)(schemes, swept)
+    except KeyboardInterrupt:
+        if saved:
+            print(f"Only {listed(saved, 'and')} had been saved. The other workbooks are as they were.", file=sys.stderr)
+        raise
+    if options.out and saved:
         write_workbook(options.out, side_by_side.pages(results))
-    _show(results, options.json, options.out)
+        saved.append(options.out)
+    _show(results, options.json, saved)
     return SOME_NOT_RUN if any(one.error for one in results) else 0
 
 
@@ -73,7 +89,9 @@ def _schemes(options: argparse.Namespace, files: Files) -> list[_Scheme]:
     schemes: list[_Scheme] = []
     for path in paths:
         file = source_file(path)
-        name = stem = re.sub(r'[#<>"|]', " ", file.stem + str(path).removeprefix(str(file)))
+        has_namesake = any(one.stem == file.stem and one.parent != file.parent for one in map(source_file, paths))
+        folder = f"{file.resolve().parent.name} " if has_namesake else ""
+        name = stem = re.sub(r'[#<>"|]', " ", folder + file.stem + str(path).removeprefix(str(file)))
         count = 1
         while name.casefold() in (one.name.casefold() for one in schemes):
             count += 1
@@ -85,9 +103,22 @@ def _schemes(options: argparse.Namespace, files: Files) -> list[_Scheme]:
     if options.out:
         inputs = [*paths_in(files), *map(source_file, paths)]
         check_output(options.out, ".xlsx", inputs)
+        earlier = _named_by(options.out)
         for out in filter(None, (one.out for one in schemes)):
             check_output(out, out.suffix, inputs)
+            # The user did not name this file, so it may be one of their own.
+            if out.exists() and out.name not in earlier:
+                raise InputError(
+                    f"A scheme's results would replace {out}, which no earlier {options.out.name} names as its own. "
+                    "Move that file, or choose another --out."
+                )
     return schemes
+
+
+def _named_by(overview: Path) -> list[str]:
+    with suppress(InputError):
+        return side_by_side.own_workbooks(read_tables(overview)[0].rows)
+    return []
 
 
 Sweeper = Callable[[_Scheme, Progress], SweptScheme]
@@ -123,7 +154,7 @@ def _together(schemes: Sequence[_Scheme], swept: Sweeper) -> list[SweptScheme]:
     return results
 
 
-def _show(results: Sequence[SweptScheme], as_json: bool, out: Path | None) -> None:
+def _show(results: Sequence[SweptScheme], as_json: bool, saved: Sequence[Path]) -> None:
     warnings = side_by_side.warnings(results)
     if as_json:
         each = [
@@ -137,5 +168,5 @@ def _show(results: Sequence[SweptScheme], as_json: bool, out: Path | None) -> No
                 print(f"\n{one.name}: {one.outcome.summary}")
         print(f"\n{side_by_side.summary(results)}\n", flush=True)
     show_warnings(warnings)
-    notes = [f"Saved {path}" for path in (*(one.saved for one in results), out) if path]
-    print(*(notes or ["Add --out FILE.xlsx for workbooks."]), sep="\n", file=sys.stderr if as_json else sys.stdout)
+    unsaved = "Add --out FILE.xlsx for workbooks." if any(one.outcome for one in results) else "Nothing was saved."
+    print(*([f"Saved {path}" for path in saved] or [unsaved]), sep="\n", file=sys.stderr if as_json else sys.stdout)

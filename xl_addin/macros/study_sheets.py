@@ -7,7 +7,7 @@ from typing import Any
 
 from lrcore.base.declaration import Declared, spoken
 from lrcore.base.errors import InputError, located
-from lrcore.base.values import choice, is_blank, name_key, shown, whole_number
+from lrcore.base.values import choice, is_blank, listed, name_key, shown, whole_number
 from lrcore.data import Table
 from xl_addin.books.host import Book, Fault, cell_at, find_sheet
 from xl_addin.books.sheet_rows import laid_out
@@ -17,6 +17,7 @@ from xl_addin.jobs.assumptions_input import ASSUMPTIONS
 from xl_addin.jobs.catalogue import JOBS
 from xl_addin.jobs.job import DataInput, Job
 from xl_addin.jobs.model_input import PARAMETERS
+from xl_addin.jobs.sweep.schemes import own_workbooks
 from xl_addin.jobs.workbook.inputs import CHOSEN_ROW, INPUTS_SHEET, SOURCE_PREFIX, WORKBOOK_FORMAT
 
 _UPGRADE = "Upgrade Longevity for Excel."
@@ -94,6 +95,8 @@ def read_inputs(book: Book) -> InputsSheet:
     """The Inputs sheet, with names in column A and values in B. A row without a value sets nothing."""
     sheet = find_sheet(book, INPUTS_SHEET)
     if sheet is None:
+        if (summary := find_sheet(book, "Summary")) and (own := own_workbooks(book.read(summary))):
+            raise InputError(f"{book.path.name} only sets schemes side by side. Use their own: {listed(own, 'and')}.")
         raise InputError(
             f"{book.path.name} has no sheet named {INPUTS_SHEET}, so it is not a study workbook. "
             "Start one with New study, or with: longevity new --out FILE.xlsx"

@@ -18,7 +18,8 @@ from lrcore import Settings, run_sweep
 from lrcore.data.simulated.experience import simulated_experience
 from tests.support import write_csv
 from xl_addin.books.on_file import FileBook, FileHost
-from xl_addin.cli import cluster, main
+from xl_addin.cli import cluster, main, schemes
+from xl_addin.cli.runs import run_on_files
 from xl_addin.udfs.examples import data_by_sex
 
 QUICK = ["--scenarios", "100", "--simulation", "parametric", "--swap-term", "10"]
@@ -69,7 +70,8 @@ def test_each_member_file_has_the_figures_of_its_own_sweep_and_a_workbook_that_v
         alone = sweep("--members", f"{name}.csv", *DATA, *CASES)
         assert (scheme["scheme"], figures(scheme)) == (name, figures(alone))
         shares = [case["risk_reduction"]["sd"] for case in (alone["base"], *alone["cases"])]
-        assert rows[name][1:5] == pytest.approx([alone["base"]["best_estimate"], shares[0], min(shares), max(shares)])
+        best, error = alone["base"]["best_estimate"], alone["base"]["risk_reduction_standard_error"]["sd"]
+        assert rows[name][1:6] == pytest.approx([best, shares[0], error, min(shares), max(shares)])
     assert sum(row[0] in ("small", "large") for row in sheet("all.xlsx", "Cases")) == 10
     assert main(["verify", "all - large.xlsx", "--members", "large.csv"]) == 0
 
@@ -83,10 +85,49 @@ def test_workbooks_keep_their_own_settings_and_a_faulty_scheme_costs_no_other(sw
     few, broken, many = sweep(*words, "--out", "all.xlsx", status=2)["schemes"]
     assert (few["settings"]["lives"], many["settings"]["lives"]) == (500, 50_000)
     assert "broken.xlsx" in broken["error"]
-    assert "broken was not run" in str(sheet("all.xlsx", "Summary"))
+    assert "broken could not be run" in str(sheet("all.xlsx", "Summary"))
     assert Path("500.xlsx").read_bytes() == before
     sweep(*words, status=2)
     assert sheet("500.xlsx", "Cases (sweep)") == sheet("all - 500.xlsx", "Cases (sweep)")
+
+
+def test_only_a_run_that_gave_results_replaces_files_and_only_its_own(sweep, capsys):
+    words = "--members", "small.csv", "large.csv", *DATA, "--out", "all.xlsx", "--vary"
+    Path("all - large.xlsx").write_bytes(b"mine")
+    assert "would replace all - large.xlsx" in sweep(*words, "interest=1%", status=2)
+    assert Path("all - large.xlsx").read_bytes() == b"mine"
+    Path("all - large.xlsx").unlink()
+    for rate in ("1%", "2%"):
+        sweep(*words, f"interest={rate}")
+        assert rate in str(sheet("all - large.xlsx", "Cases"))
+    before = Path("all.xlsx").read_bytes()
+    (warning,) = sweep(*words, "intrest=3%", status=2)["warnings"]
+    assert warning.startswith("small and large could not be run")
+    assert Path("all.xlsx").read_bytes() == before
+    assert main(["verify", "all.xlsx"]) == 2
+    assert "all - small.xlsx and all - large.xlsx" in capsys.readouterr().err
+
+
+def test_the_overview_tells_namesakes_and_measures_apart_and_says_why_a_case_failed(sweep):
+    for folder, objective in (("north", "sd"), ("south", "ES")):
+        Path(folder).mkdir()
+        assert main(["demo", "--objective", objective, *QUICK[:4], "--out", f"{folder}/plan.xlsx"]) == 0
+    found = sweep("north/plan.xlsx", "south/plan.xlsx", "--vary", "book years=1950-1960", "--out", "all.xlsx")
+    assert [one["scheme"] for one in found["schemes"]] == ["north plan", "south plan"]
+    assert "measure risk in different ways" in str(sheet("all.xlsx", "Summary"))
+    assert sheet("all.xlsx", "Cases")[-1][-1] == f"Not run: {found['schemes'][1]['cases'][0]['error']}"
+
+
+def test_ctrl_c_says_what_had_been_saved(sweep, monkeypatch):
+    def run(job, settings, files, *others):
+        if files["members"] == [Path("large.csv")]:
+            raise KeyboardInterrupt
+        return run_on_files(job, settings, files, *others)
+
+    monkeypatch.setattr(schemes, "run_on_files", run)
+    said = sweep("--members", "small.csv", "large.csv", *DATA, *CASES, "--out", "all.xlsx", status=130)
+    assert "Only all - small.xlsx had been saved" in said
+    assert [path.name for path in Path().glob("all*")] == ["all - small.xlsx"]
 
 
 @pytest.mark.parametrize(
@@ -97,6 +138,7 @@ def test_workbooks_keep_their_own_settings_and_a_faulty_scheme_costs_no_other(sw
         (["a.xlsx", "small.csv"], "'small.csv' follows no flag"),
         (["--members", "small.csv", "large.csv", "--out", "absent/all.xlsx"], "does not exist"),
         (["--members", "small.csv", "large.csv", "--level", "7"], "not a confidence level"),
+        (["--members", "small.csv", "--members", "large.csv", "--lives", "300"], "the same sampling risk"),
         (["--demo", "--scheduler", " "], "--scheduler is blank"),
     ],
 )

@@ -58,8 +58,9 @@ def answer(sweep: Sweep) -> str:
         return text
     worst = min((low for _, low, _ in extremes), key=sweep.share)
     best = max((high for _, _, high in extremes), key=sweep.share)
+    count = sum(not result.error for result in sweep.cases)
     return (
-        f"{text} Over {sum(not result.error for result in sweep.cases)} other cases it removes from "
+        f"{text} Over {count} other case{'s' * (count > 1)} it removes from "
         f"{percent(sweep.share(worst))} ({worst.case.label}) to {percent(sweep.share(best))} ({best.case.label})."
     )
 
