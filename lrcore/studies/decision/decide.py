@@ -172,17 +172,22 @@ def _option(
         hedged = _hedged(study, offer)
         notionals[places], ranges[places] = hedged.notionals, notional_ranges(hedged)
 
+    def left(under: Position) -> float:
+        """The capital with this hedge. What a perfect one leaves is rounding, and is not shown."""
+        found = capital(under.hedged(notionals), level)
+        return found if abs(found) > 1e-12 * abs(study.best_estimate) else 0.0
+
     def removed(under: Position) -> float:
         unhedged = capital(under.liability, level)
-        return 1 - capital(under.hedged(notionals), level) / unhedged if unhedged > 0 else math.nan
+        return 1 - left(under) / unhedged if unhedged > 0 else math.nan
 
     terms = np.array([one.term for one in study.portfolio.instruments])
     return Appraisal(
         offer.name,
         notionals,
         ranges,
-        run_off_capital=capital(position.hedged(notionals), level),
-        one_year_capital=capital(years[0].hedged(notionals), level) if years else math.nan,
+        run_off_capital=left(position),
+        one_year_capital=left(years[0]) if years else math.nan,
         haircut=haircut(position.liability, position.instruments @ notionals, level) if places else 0.0,
         risk_margin=risk_margin(years, notionals, terms, study.valuation, settings) if years else math.nan,
         fair_value=float(study.valuation.prices @ notionals),
