@@ -86,6 +86,7 @@ def _line_minimum(
         if growth <= 0 and np.isinf(limit):
             raise _unbounded()
         reach.append(min(limit, (best - residual.min()) / growth) if growth > 0 else limit)
+    residual, direction = _that_can_reach_the_tail(residual, direction, size + 1)
     starts, length = np.array([-reach[0]]), reach[0] + reach[1]
     for _ in range(refinements):
         length /= _SPLIT
@@ -105,3 +106,17 @@ def _line_minimum(
         relevant = highest >= upper_percentile(least[promising], size, 0.0).min() - 1e-12
         residual, direction = residual[relevant], direction[relevant]
     return best_step
+
+
+def _that_can_reach_the_tail(residual: Floats, direction: Floats, tail: int) -> tuple[Floats, Floats]:
+    """Without most of the scenarios that `tail` others are worse than, whatever the step.
+
+    Those start lower than the worst few hundred, and move less either way than `tail` of them.
+    """
+    worst = _worst(residual, 20 * tail)
+    if worst.size == residual.size:
+        return residual, direction
+    moves = np.sort(direction[worst])
+    is_kept = (direction < moves[tail - 1]) | (direction > moves[-tail])
+    is_kept[worst] = True
+    return residual[is_kept], direction[is_kept]

@@ -7,6 +7,7 @@ from lrcore.hedging.effectiveness import assess
 from lrcore.hedging.measures import MEASURES, risks
 from lrcore.hedging.optimise import Bounds, notional_errors, optimal_notionals
 from lrcore.hedging.position import Position
+from lrcore.hedging.tail_search import _that_can_reach_the_tail
 
 
 def position(width=1, count=2000, seed=0):
@@ -102,3 +103,11 @@ def test_standard_errors_match_the_spread_over_repeated_runs():
         assert np.mean([result[name].standard_error for result in results]) == pytest.approx(spread, rel=0.15)
     spread = np.std([optimal_notionals(run, "sd", 0.99) for run in runs])
     assert np.mean([notional_errors(run, "sd", 0.99, 1) for run in runs[:15]]) == pytest.approx(spread, rel=0.15)
+
+
+def test_the_scenarios_that_the_search_sets_aside_are_in_the_tail_at_no_step():
+    residual, direction = np.random.default_rng(1).standard_normal((2, 5000))
+    fewer, their_direction = _that_can_reach_the_tail(residual, direction, 26)
+    assert fewer.size < 1500
+    for step in (-100, -2, -0.3, 0, 0.3, 2, 100):
+        assert np.array_equal(np.sort(fewer - step * their_direction)[-26:], np.sort(residual - step * direction)[-26:])
