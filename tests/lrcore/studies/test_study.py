@@ -123,3 +123,10 @@ def test_a_year_in_which_nobody_is_left_has_no_risk_to_remove():
     shares = run_study(*simulated_experience(), settings).yearly_reduction["sd"]
     assert np.isnan(shares[-1])
     assert np.nanmin(shares) > -1
+
+
+def test_a_refit_that_converges_slowly_gives_the_figure_that_released_workbooks_hold():
+    """`verify` compares every scenario, and this one moves by 5e-8 if refits stop a step sooner."""
+    settings = Settings(model="CAE+Cohorts", closure=True, term=55, objective="sd")
+    swap = run_study(*simulated_experience(), settings).valuation.instruments[:, 0]
+    assert np.abs(swap + 0.0263876110616).min() < 1e-8

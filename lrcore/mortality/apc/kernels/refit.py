@@ -18,7 +18,6 @@ MAX_STEPS = 150
 _TOLERANCE = 1e-12
 # A parameter on its way to infinity keeps taking long steps after the likelihood has levelled off.
 _LONGEST_LAST_STEP = 1e-3
-_SURELY, _SHORT_STEP = 0.1, 1e-5
 _MEMORY = 60
 
 
@@ -88,7 +87,7 @@ def refit(
                 add_multiple(direction, weights[slot] - dot(changes[slot], direction) / curvatures[slot], moves[slot])
             _project(constraints, direction)
 
-            earlier_gain, gain, length = gain, dot(slope, direction), 1.0
+            gain, length = dot(slope, direction), 1.0
             if abs(gain) < _TOLERANCE:
                 if in_range and dot(direction, direction) < _LONGEST_LAST_STEP**2:
                     steps[scenario] = step
@@ -96,11 +95,6 @@ def refit(
             if not gain > 0:
                 break
             add_multiple(theta, length, direction)
-            # Each step shrinks the gain by about the same factor. One far within tolerance needs no working out.
-            if gain * gain < _SURELY * _TOLERANCE * earlier_gain and dot(direction, direction) < _SHORT_STEP**2:
-                predict(layout, theta, beta, offset, eta[scenario], by_age)
-                steps[scenario] = step + 1
-                break
 
 
 @helper
