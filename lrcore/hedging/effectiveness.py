@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lrcore.base.arrays import Floats
+from lrcore.base.arrays import Flags, Floats
 from lrcore.hedging.measures import MEASURES, risks, tail_size
 
 
@@ -60,6 +60,14 @@ def _influences(outcomes: Floats, level: float) -> dict[str, Floats]:
     return {
         "variance": squares,
         "sd": squares / (2 * outcomes.std() or 1.0),
-        "value-at-risk": (outcomes > ordered[edge]) * sparsity,
+        "value-at-risk": _is_in_tail(outcomes, ordered[edge], size) * sparsity,
         "expected-shortfall": np.maximum(outcomes - ordered[edge], 0) * count / size,
     }
+
+
+def _is_in_tail(outcomes: Floats, edge: float, size: int) -> Flags:
+    """Which are the worst `size`. The best hedge leaves some tied at the `edge`, and rounding must not choose."""
+    rounding = 1e-11 * outcomes.std()
+    is_in = outcomes > edge + rounding
+    is_in[np.flatnonzero(abs(outcomes - edge) <= rounding)[: size - is_in.sum()]] = True
+    return is_in

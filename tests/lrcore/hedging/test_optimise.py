@@ -111,3 +111,14 @@ def test_the_scenarios_that_the_search_sets_aside_are_in_the_tail_at_no_step():
     assert fewer.size < 1500
     for step in (-100, -2, -0.3, 0, 0.3, 2, 100):
         assert np.array_equal(np.sort(fewer - step * their_direction)[-26:], np.sort(residual - step * direction)[-26:])
+
+
+def test_rounding_between_two_tied_scenarios_does_not_move_a_standard_error():
+    unhedged, hedged = np.random.default_rng(1).standard_normal((2, 500))
+    *_, fourth, third, _, _ = np.argsort(hedged)
+    unhedged[third] = 5
+    errors = []
+    for rounding in (-1e-15, 0, 1e-15):
+        hedged[fourth] = hedged[third] + rounding
+        errors.append(assess(unhedged, hedged, 0.995)["value-at-risk"].standard_error)
+    assert errors == pytest.approx([errors[0]] * 3)

@@ -78,6 +78,12 @@ CORRECTIONS = (
         "Before a table's base year its improvements run backwards. The release that made this workbook used the base "
         "year's rates there, which overstated actual against expected.",
     ),
+    Correction(
+        (),
+        (),
+        "Scenarios that tie at the value-at-risk, as under the objective expected-shortfall, count alike on every "
+        "machine in its standard error. The release that made this workbook left that to rounding.",
+    ),
 )
 
 
