@@ -30,7 +30,7 @@ _MIXED_PERCENTAGE = re.compile(r"(\d\d) ([12])/3 ?%")
 _SHARE_WORDS = {"half": 1 / 2, "onehalf": 1 / 2, "onethird": 1 / 3, "twothirds": 2 / 3, "threequarters": 3 / 4}
 _SHARE_WORDS |= dict.fromkeys(("none", "nil", "no", "n", "nospouse", "single", "singlelife"), 0.0)
 _SHARE_SIGNS = {"½": 1 / 2, "⅓": 1 / 3, "⅔": 2 / 3, "¾": 3 / 4}
-_SMALLEST_SHARE = 0.1
+_SMALLEST_SHARE, _UNLIKELY_SHARE = 0.1, 0.01
 _MARITAL = dict.fromkeys(("married", "m", "civilpartner", "civilpartnership", "partner", "partnered"), 1.0)
 _MARITAL |= dict.fromkeys(("single", "s", "unmarried", "widowed", "widow", "widower", "w", "divorced", "d"), 0.0)
 _UNKNOWN = ("unknown", "notknown")
@@ -110,6 +110,9 @@ def spouse_shares(
         heading = people.heading("spouse percentage")
         remedy = suggestion(f"{heading.label} = ignore' or '{heading.label} = spouse percentage")
         raise people.error(f"{heading} looks like a count or a code, not a share of the pension. {remedy}")
+    people.query(
+        (shares > 0) & (shares <= _UNLIKELY_SHARE), "the spouse's share is 1% or less. For a half, write 50% or 0.5."
+    )
     if "spouse pension" in people:
         amounts = yearly_amounts(people, "spouse pension", numbers["spouse pension"])
         is_converted = not np.allclose(pensions, np.nansum([numbers[field] for field in amount_fields(people)], axis=0))

@@ -222,6 +222,10 @@ def test_dates_under_a_heading_that_asks_who_died():
     assert records(exits("Died", "2015-01-01", None)).lives.died.tolist() == [True, False]
 
 
+def test_a_fraction_with_a_percent_sign_is_queried_as_a_spouses_share():
+    assert "row 2, the spouse's share is 1% or less" in said(members(with_column("spouse percentage", "0.5%", "50%")))
+
+
 def test_a_count_of_dependants_is_no_percentage():
     with pytest.raises(InputError, match="looks like a count or a code"):
         members(with_column("Dependants", 2, 3))
