@@ -115,12 +115,22 @@ def test_capital_and_sweep_in_cells_take_the_assumptions_of_a_valuation():
 
 
 def test_under_adaptive_a_schemes_male_and_female_swaps_move_together_as_the_prior_says(monkeypatch):
-    # The real prior is too near to shared shocks for a sample to tell them apart.
-    monkeypatch.setattr(priors, "SEXES_REFERENCE", 0.5)
+    """The sexes' fits differ, so even the same shocks leave the swaps short of moving as one. The prior scales that."""
     swaps = [["type", "sex", "age", "term"], *(["swap", sex, 65, 20] for sex in "MF")]
-    settings = pairs(scenarios=2000, seed=77, model="Adaptive", objective="sd")
-    values = np.array(LR_SCHEME_SCENARIOS(MEMBERS, example_range("reference_by_sex"), None, settings, swaps))
-    assert np.corrcoef(values[:, 1], values[:, 2])[0, 1] == pytest.approx(0.5, abs=0.06)
+
+    def correlation(prior, seed):
+        """A seed each, or one run would reuse another's scenarios."""
+        monkeypatch.setattr(priors, "SEXES_REFERENCE", prior)
+        settings = pairs(scenarios=4000, seed=seed, model="Adaptive", objective="sd")
+        values = np.array(LR_SCHEME_SCENARIOS(MEMBERS, example_range("reference_by_sex"), None, settings, swaps))
+        return np.corrcoef(values[:, 1], values[:, 2])[0, 1]
+
+    real = priors.SEXES_REFERENCE
+    same_shocks = correlation(1.0, 76)
+    assert same_shocks > 0.9
+    assert [correlation(real, 77), correlation(0.5, 78)] == pytest.approx(
+        [real * same_shocks, same_shocks / 2], abs=0.03
+    )
 
 
 @pytest.mark.parametrize("model", ["M7-M5", "Adaptive"])
