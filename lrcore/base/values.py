@@ -118,6 +118,12 @@ def listed(names: Iterable[object], last_word: str = "or") -> str:
     return f"{', '.join(others)} {last_word} {last}" if others else last
 
 
+def named_unless_shared(warnings: Mapping[str, Sequence[str]]) -> list[str]:
+    """The warnings that all have, once, and then each of the others after its owner's name."""
+    shared = [text for text in next(iter(warnings.values()), ()) if all(text in own for own in warnings.values())]
+    return shared + [f"{name}: {text}" for name, own in warnings.items() for text in own if text not in shared]
+
+
 def abridged(names: Sequence[str], most: int = 12) -> str:
     """The names as a list in words of at most `most` items, of which the last counts any that are left out."""
     return listed([*names[: most - 1], f"{len(names) - most + 1:,} more"] if len(names) > most else names, "and")

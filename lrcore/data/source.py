@@ -27,6 +27,10 @@ class Understood:
     rows: Sequence[Sequence[str | float | None]] = ()
     formats: Sequence[str] = ()
 
+    @property
+    def is_simulated(self) -> bool:
+        return "simulated" in self.source.casefold()
+
 
 @dataclass(eq=False)
 class Input:

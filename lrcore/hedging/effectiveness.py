@@ -20,9 +20,13 @@ class Reduction:
 
 
 def reduction_shares(unhedged: Floats, hedged: Floats, level: float) -> dict[str, Floats]:
-    """The share of each measure removed, for deviations from the central estimate with scenarios on the last axis."""
+    """The share of each measure removed, for deviations from the central estimate with scenarios on the last axis.
+
+    It is NaN where there was no risk, as where all scenarios agree and any spread is rounding.
+    """
     before, after = risks(unhedged, level), risks(hedged, level)
-    return {name: 1 - after[name] / np.where(before[name] > 0, before[name], np.nan) for name in MEASURES}
+    varies = np.ptp(unhedged, axis=-1) > 0
+    return {name: 1 - after[name] / np.where(varies & (before[name] > 0), before[name], np.nan) for name in MEASURES}
 
 
 def assess(unhedged: Floats, hedged: Floats, level: float) -> dict[str, Reduction]:

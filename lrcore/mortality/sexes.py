@@ -11,6 +11,7 @@ import numpy as np
 from lrcore.base.errors import InputError, located
 from lrcore.base.memory import Memory, is_remembering
 from lrcore.base.progress import Progress, silent
+from lrcore.base.values import named_unless_shared
 from lrcore.data.experience import Experience
 from lrcore.data.experience_tables.populations import AbsentSexError
 from lrcore.mortality.catalogue import PRESETS
@@ -121,7 +122,10 @@ class Sexes:
         """The sexes' scenarios as one, from the study's valuation date."""
         # The same object each time, so that what has been worked out on it can be found again.
         if (view := (*self.views.values(), self.scaling_error)) not in runs.joined:
-            runs.joined = {**dict(list(runs.joined.items())[1 - _VIEWS_KEPT :]), view: self._joined(runs)}
+            runs.joined[view] = self._joined(runs)
+            if len(runs.joined) > _VIEWS_KEPT:
+                oldest = next(iter(runs.joined))
+                del runs.joined[oldest]
         return runs.joined[view]
 
     def _joined(self, runs: Runs) -> Scenarios:
@@ -176,11 +180,7 @@ def of_sex(sex: str) -> AbstractContextManager[None]:
 
 def labelled(warnings: Mapping[str, Sequence[str]]) -> list[str]:
     """The warnings of each sex, named unless all have them."""
-    everyone = list(warnings.values())
-    shared = [text for text in everyone[0] if all(text in own for own in everyone)]
-    return shared + [
-        f"{sex.capitalize()}s: {text}" for sex, own in warnings.items() for text in own if text not in shared
-    ]
+    return named_unless_shared({f"{sex.capitalize()}s": own for sex, own in warnings.items()})
 
 
 def fit_sexes(

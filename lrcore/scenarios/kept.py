@@ -15,10 +15,10 @@ def kept(futures: Futures, owner: object, name: str, work: Callable[[], Floats],
 
     Only the latest `version` is kept.
     """
-    if id(futures) not in _KEPT:
-        _KEPT[id(futures)] = {}
-        weakref.finalize(futures, _KEPT.pop, id(futures), None)
     place, key = id(futures), (id(owner), name)
+    if place not in _KEPT:
+        _KEPT[place] = {}
+        weakref.finalize(futures, _KEPT.pop, place, None)
     known = _KEPT[place]
     if key not in known or known[key][1] != version:
         known[key] = weakref.ref(owner, lambda _: _KEPT.get(place, {}).pop(key, None)), version, work()

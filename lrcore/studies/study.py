@@ -116,8 +116,7 @@ class Study:
         """The hedge's effect on each year's cash flow, and NaN where that is certain, as when nobody is left."""
         before = np.ascontiguousarray(self.valuation.yearly_deviations(np.zeros_like(self.hedge_ratio)).T)
         after = np.ascontiguousarray(self.valuation.yearly_deviations(self.hedge_ratio).T)
-        shares = reduction_shares(before, after, self.settings.level)
-        return {name: np.where(np.ptp(before, axis=1) > 0, share, np.nan) for name, share in shares.items()}
+        return reduction_shares(before, after, self.settings.level)
 
     @cached_property
     def risk_split(self) -> dict[str, float]:

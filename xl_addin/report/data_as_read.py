@@ -14,7 +14,7 @@ def data_as_read_page(inputs: Sequence[Understood]) -> Page:
     columns = max(4, *(len(one.headings) - 1 for one in inputs))
     page = Page(SHEET, widths=(_LABEL_WIDTH, *[max(_FIGURES_WIDTH / columns, _NARROWEST)] * columns), is_record=True)
     note = "What the run understood of each input. Tie these figures to your own before you rely on it."
-    is_simulated = any("simulated" in one.source.casefold() for one in inputs)
+    is_simulated = any(one.is_simulated for one in inputs)
     page.title(SHEET, f"{note} The data includes simulated figures." if is_simulated else note)
     for one in inputs:
         page.heading(one.name, f"From {one.source}.")

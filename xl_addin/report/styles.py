@@ -45,6 +45,7 @@ WARNING = Style(colour="#7A3E00", fill="#FFF1DC", wrap=True)
 NOTICE = replace(WARNING, bold=True)
 COLUMN_HEADING = Style(bold=True, colour="#FFFFFF", fill=NAVY, align="right", wrap=True)
 LABEL = Style(align="left", ruled=True, wrap=True)
+REMARK = replace(LABEL, size=9, indent=1)
 FIGURE = Style(align="right", ruled=True)
 INPUT = Style(colour="#0000FF", fill="#FFFBE0", align="right", ruled=True)
 

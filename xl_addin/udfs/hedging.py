@@ -3,8 +3,6 @@
 import math
 from typing import Annotated
 
-import numpy as np
-
 from lrcore.base.arrays import Floats
 from lrcore.base.errors import InputError
 from lrcore.hedging.effectiveness import reduction_shares
@@ -75,7 +73,7 @@ def LR_RISK_REDUCTION(
     if weights is None:
         weights = optimal_notionals(position, measure, level)
     share = float(reduction_shares(position.liability, position.hedged(weights), level)[measure])
-    if math.isnan(share) or np.ptp(liability) == 0:
+    if math.isnan(share):
         raise InputError(
             f"The liability's {MEASURES[measure].lower()} is not above zero, so there is nothing to reduce. "
             "Check its scenarios and the centre."

@@ -1,13 +1,9 @@
 """A sweep's result sheets."""
 
-from dataclasses import replace
-
 from lrcore.hedging.measures import MEASURES
 from xl_addin.jobs.sweep.wording import TITLE, Sweep, answer, basis, own_warnings, warnings
 from xl_addin.report import styles
 from xl_addin.report.page import Axis, Chart, Page, Series
-
-_REMARK = replace(styles.LABEL, size=9, indent=1)
 
 
 def pages(sweep: Sweep) -> list[Page]:
@@ -27,7 +23,7 @@ def _summary(sweep: Sweep) -> Page:
         page.heading("The range within each section", "In percentage points of risk reduction, from the base case.")
         points = styles.FIGURE.showing("+0.0;-0.0;0.0")
         headings = ["Section", "Worst", "In the case", "Best", "In the case"]
-        body = page.table(headings, rows, [styles.LABEL, points, _REMARK, points, _REMARK])
+        body = page.table(headings, rows, [styles.LABEL, points, styles.REMARK, points, styles.REMARK])
         series = [Series("Worst case", body.column(0), body.column(1), colour=styles.ORANGE)]
         series.append(Series("Best case", body.column(0), body.column(3), colour=styles.NAVY))
         y = Axis("Change in the risk reduction, percentage points", "+0;-0;0")
@@ -74,7 +70,7 @@ def _cases(sweep: Sweep) -> Page:
         *[styles.PERCENT] * 4,
         styles.FINE_PERCENT,
         styles.PERCENT,
-        _REMARK,
+        styles.REMARK,
     ]
     page.names["sweep_cases"] = page.table(headings, rows, looks, long=True)
     return page
@@ -91,7 +87,9 @@ def _models(sweep: Sweep) -> list[Page]:
         for r in (sweep.base, *others)
     ]
     headings = ["Model", "BIC", "Best estimate", "Unhedged standard deviation", "Risk reduction", "Behaviour"]
-    body = page.table(headings, rows, [styles.LABEL, styles.COUNT, styles.RATIO, styles.RATIO, styles.PERCENT, _REMARK])
+    body = page.table(
+        headings, rows, [styles.LABEL, styles.COUNT, styles.RATIO, styles.RATIO, styles.PERCENT, styles.REMARK]
+    )
     series = [Series("Risk reduction", body.column(0), body.column(4))]
     page.chart(
         Chart(f"Reduction in {sweep.measure}", Axis("Model"), Axis("Risk reduction", "0%", highest=1), series, "column")

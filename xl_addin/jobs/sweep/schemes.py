@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from lrcore.base.values import listed
+from lrcore.base.values import listed, named_unless_shared
+from lrcore.data.table import cell_at
 from lrcore.hedging.measures import MEASURES
 from lrcore.studies.settings import Settings
 from xl_addin.jobs.job import Outcome
@@ -19,7 +20,6 @@ TITLE = "Sensitivities of several schemes"
 _HEADINGS = ("Scheme", "Best estimate", "As set", "Standard error", "Lowest", "Highest", "Risk measure")
 _NOTE = "Each scheme was swept on its own. Its own results have its hedge, settings, data and audit."
 _OWN_WORKBOOKS = "The schemes' own workbooks"
-_REMARK = replace(styles.LABEL, size=9, indent=1)
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class SweptScheme:
             return "Not run."
         settings = self.outcome.settings.narrowed(Settings)
         day = self.outcome.settings.as_cells().get("valuation_date")
-        is_simulated = any("simulated" in said.source for said in self.outcome.understood)
+        is_simulated = any(said.is_simulated for said in self.outcome.understood)
         return (
             f"{settings.model}; interest {settings.interest}{f'; valued at {day}' if day else ''}; "
             f"{settings.scenarios:,} scenarios a case.{' Its data includes simulated figures.' * is_simulated}"
@@ -73,7 +73,7 @@ class _Row(NamedTuple):
 
 def own_workbooks(summary: Sequence[Sequence[Any]]) -> list[str]:
     """The files that an overview names, from the rows of its sheet Summary. Any other sheet names none."""
-    firsts = [row[0] if row else None for row in summary]
+    firsts = [cell_at(row, 0) for row in summary]
     if firsts[:1] != [TITLE] or _OWN_WORKBOOKS not in firsts:
         return []
     return [str(name) for name in firsts[firsts.index(_OWN_WORKBOOKS) + 1 :] if name]
@@ -98,13 +98,10 @@ def _answer(schemes: Sequence[SweptScheme]) -> str:
 
 def warnings(schemes: Sequence[SweptScheme]) -> list[str]:
     """Why any scheme was not run, and then the others' warnings: once if they all have it, or else by name."""
-    own = {one.name: one.outcome.warnings for one in schemes if one.outcome}
-    shared = [text for text in next(iter(own.values()), ()) if all(text in texts for texts in own.values())]
     errors = {one.error: [other.name for other in schemes if other.error == one.error] for one in schemes if one.error}
     return [
         *(f"{listed(names, 'and')} could not be run. {error}" for error, names in errors.items()),
-        *shared,
-        *(f"{name}: {text}" for name, texts in own.items() for text in texts if text not in shared),
+        *named_unless_shared({one.name: one.outcome.warnings for one in schemes if one.outcome}),
     ]
 
 
@@ -125,7 +122,7 @@ def pages(schemes: Sequence[SweptScheme]) -> list[Page]:
         "estimate is per life, and a member file's is its total.",
     )
     body = page.table(
-        _HEADINGS, [one.row() for one in schemes], [styles.LABEL, styles.RATIO, *[styles.PERCENT] * 4, _REMARK]
+        _HEADINGS, [one.row() for one in schemes], [styles.LABEL, styles.RATIO, *[styles.PERCENT] * 4, styles.REMARK]
     )
     y = Axis("Risk removed", "0%", highest=1)
     series = [Series(_HEADINGS[place], body.column(0), body.column(place)) for place in (2, 4, 5)]
@@ -146,7 +143,7 @@ def _cases(schemes: Sequence[SweptScheme]) -> Page:
     rows = [[one.name, *_case_row(case, one.cases[0])] for one in schemes for case in one.cases]
     headings = ["Scheme", "Section", "Case", "Best estimate", *MEASURES.values(), "Remarks"]
     page.table(
-        headings, rows, [*[styles.LABEL] * 3, styles.RATIO, *[styles.PERCENT] * len(MEASURES), _REMARK], long=True
+        headings, rows, [*[styles.LABEL] * 3, styles.RATIO, *[styles.PERCENT] * len(MEASURES), styles.REMARK], long=True
     )
     return page
 
